@@ -1,0 +1,1 @@
+"""One folder a paper: its loader, built-in data and published tables."""

@@ -1,0 +1,5 @@
+"""Dairy and farm-trade policy models in Pyomo. The public interface is described in docs/python.md."""
+
+from milkshed.errors import InputError, SolveError
+
+__all__ = ["InputError", "SolveError"]

@@ -1,0 +1,1 @@
+"""One folder a paper: algebra, calibration and outcomes."""

@@ -1,5 +1,6 @@
 """Dairy and farm-trade policy models in Pyomo. The public interface is described in docs/python.md."""
 
 from milkshed.errors import InputError, SolveError
+from milkshed.solving import solve
 
-__all__ = ["InputError", "SolveError"]
+__all__ = ["InputError", "SolveError", "solve"]

@@ -1,9 +1,9 @@
-"""The little that model files share: type names for rules, and the CES price index with its Cobb-Douglas limit."""
+"""The little that model files share: type names for rules, and two functions with a limit at elasticity 1."""
 
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from pyomo.environ import Expr_if, exp, log
+from pyomo.environ import Expr_if, ceil, exp, log
 
 # Pyomo builds components and expressions at run time, so these names document a rule rather than check it.
 Model: TypeAlias = Any
@@ -17,11 +17,21 @@ COBB_DOUGLAS_BAND = 1e-6
 def ces(shares_and_prices: Iterable[tuple[Term, Term]], elasticity: Term) -> Term:
     """[sum of share * price ** (1 - elasticity)] ** (1 / (1 - elasticity)), for shares that add up to 1."""
     pairs = list(shares_and_prices)
-    is_one = abs(1 - elasticity) <= COBB_DOUGLAS_BAND
-    # Pyomo may evaluate both branches, so the unused one must not divide by zero.
-    power = Expr_if(IF=is_one, THEN=1.0, ELSE=1 - elasticity)
+    is_regular, power = _away_from_zero(1 - elasticity)
     return Expr_if(
-        IF=is_one,
-        THEN=exp(sum(share * log(price) for share, price in pairs)),
-        ELSE=sum(share * price**power for share, price in pairs) ** (1 / power),
+        IF=is_regular,
+        THEN=sum(share * price**power for share, price in pairs) ** (1 / power),
+        ELSE=exp(sum(share * log(price) for share, price in pairs)),
     )
+
+
+def box_cox(x: Term, power: Term) -> Term:
+    """(x ** power - 1) / power, which is log(x) at a power of 0."""
+    is_regular, power = _away_from_zero(power)
+    return Expr_if(IF=is_regular, THEN=(x**power - 1) / power, ELSE=log(x))
+
+
+def _away_from_zero(power: Term) -> tuple[Term, Term]:
+    """Whether `power` lies outside the band, and a stand-in that is safe to divide by, as both branches get evaluated."""
+    is_regular = ceil(abs(power) - COBB_DOUGLAS_BAND)  # a number, since Pyomo cannot write a test on Params to NL
+    return is_regular, Expr_if(IF=is_regular, THEN=power, ELSE=1.0)

@@ -7,3 +7,7 @@ class SolveError(Exception):
 
 class InputError(ValueError):
     """Bad data, settings or flags. The message names the place and the remedy."""
+
+
+class SolverChoiceError(InputError, SolveError):
+    """The named solver is not installed, not licensed or not made for this kind of model."""

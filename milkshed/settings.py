@@ -1,7 +1,7 @@
 """The parameter values of one run: defaults, then scenario files in order, then `--set`."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,11 +79,19 @@ class Settings:
         self.used[name] = assignments[-1].value if assignments else fallback
         return self.used[name]
 
-    def indexed(self, name: str, *domains: Iterable[str], default: Any = None, partial: bool = False) -> dict[Any, Any]:
+    def indexed(
+        self,
+        name: str,
+        *domains: Iterable[str],
+        default: Any = None,
+        partial: bool = False,
+        needed: Container[Any] | None = None,
+    ) -> dict[Any, Any]:
         """Values for every key (one domain) or tuple of keys (several).
 
         Trailing keys may be left out and `*` stands for all, so `wedge.Florida` sets all of Florida's elements.
         `default` is one value or a mapping. With `partial`, elements that have no value are left out, not refused.
+        `needed` limits the result to the elements that the model has.
         """
         names = [list(domain) for domain in domains]
         values = self._defaults(self.parameters[name].default if default is None else default, names)
@@ -98,6 +106,8 @@ class Settings:
         resolved.sort(key=lambda item: (item[0].layer, sum(key != EVERY_KEY for key in item[0].keys)))
         for assignment, selection in resolved:
             values.update(dict.fromkeys(itertools.product(*selection), assignment.value))
+        if needed is not None:
+            values = {key: value for key, value in values.items() if (key if len(key) > 1 else key[0]) in needed}
         if not partial and (missing := [f"{name}.{join_keys(key)}" for key, value in values.items() if value is None]):
             raise InputError(
                 f"There is no default for {some(missing)} ({self.parameters[name].meaning}). "

@@ -1,0 +1,153 @@
+"""A model translated to casadi once, and kept for as long as its equations stay the same."""
+
+import weakref
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from milkshed.algebra import Model
+from milkshed.errors import SolveError
+from milkshed.names import some
+from milkshed.solving.derivatives import NumpyFunction, jacobian
+from milkshed.solving.solution import Vector
+from milkshed.solving.system import System, is_variable
+from milkshed.solving.translate import Graph
+
+_MODELS_KEPT = 8
+_cache: weakref.WeakKeyDictionary[Model, "Compiled"] = weakref.WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """The model's parameter values and bounds at the time of one solve."""
+
+    p: Vector
+    x_lower: Vector
+    x_upper: Vector
+    row_lower: Vector
+    row_upper: Vector
+    pair_lower: Vector
+    pair_upper: Vector
+
+
+class Compiled:
+    """`terms` stacks the rows' bodies, the pairs' levels and the pairs' margins; `cost` is minimised."""
+
+    def __init__(self, model: Model) -> None:
+        self.system = system = System(model)
+        graph = Graph()
+
+        def nodes(items: Any, part: str) -> list[int]:
+            return graph.add([getattr(item, part) for item in items], [item.component for item in items])
+
+        terms = nodes(system.rows, "body") + nodes(system.pairs, "level") + nodes(system.pairs, "margin")
+        bounds = [nodes(items, end) for items in (system.rows, system.pairs) for end in ("lower", "upper")]
+        cost = graph.add([system.cost], [system.objective])
+        self.x, self.p, (self.terms, self.cost, *limits) = graph.to_casadi(terms, cost, *bounds)
+        self.variables, self.inputs, self._named = graph.variables, graph.inputs, graph.named
+        self._watched = [*self.variables, *filter(is_variable, self.inputs), *system.paired_variables]
+        self._fixed = [variable.fixed for variable in self._watched]
+
+        rows, pairs = len(system.rows), len(system.pairs)
+        self.rows, self.levels, self.margins = slice(0, rows), slice(rows, rows + pairs), slice(rows + pairs, None)
+        self.evaluate = NumpyFunction(ca.Function("terms", [self.x, self.p], [self.terms, self.cost]))
+        self._limits = NumpyFunction(ca.Function("limits", [self.p], limits))
+        column = {id(variable): i for i, variable in enumerate(self.variables)}
+        # The column of each pair's variable, or -1 where its level is an expression.
+        self.pair_columns = np.array([column.get(id(pair.level), -1) for pair in system.pairs], dtype=int)
+        self.built: dict[Any, Any] = {}  # what each solver derives from this translation
+        self.last_solved: tuple[Vector, Vector] | None = None  # (x, p)
+
+    @property
+    def has_objective(self) -> bool:
+        return self.system.objective is not None
+
+    def describes(self, model: Model) -> bool:
+        return (
+            [variable.fixed for variable in self._watched] == self._fixed
+            and all(expression.arg(0) is body for expression, body in self._named)
+            and self.system.describes(model)
+        )
+
+    @cached_property
+    def jacobian(self) -> Any:
+        return jacobian(self.terms, self.x)
+
+    @cached_property
+    def gradient(self) -> Any:
+        return ca.gradient(self.cost, self.x)
+
+    @cached_property
+    def derivatives(self) -> Any:
+        """(x, p) -> the terms' Jacobian and the cost's gradient."""
+        return ca.Function("derivatives", [self.x, self.p], [self.jacobian, self.gradient])
+
+    @cached_property
+    def curvature(self) -> Any:
+        """(x, p, weight, multipliers) -> the Hessian of weight * cost + multipliers . terms."""
+        weight, multipliers = ca.SX.sym("weight"), ca.SX.sym("multipliers", self.terms.numel())
+        hessian, _ = ca.hessian(weight * self.cost + ca.dot(multipliers, self.terms), self.x)
+        return ca.Function("curvature", [self.x, self.p, weight, multipliers], [hessian])
+
+    @cached_property
+    def varies(self) -> Any:
+        """Whether each term holds a free variable."""
+        return np.bincount(np.array(self.jacobian.sparsity().row(), dtype=int), minlength=self.terms.numel()) > 0
+
+    @cached_property
+    def equations(self) -> list[int]:
+        return [i for i, row in enumerate(self.system.rows) if row.is_equation and self.varies[i]]
+
+    def numbers(self) -> Numbers:
+        if discrete := [variable.name for variable in self.variables if not variable.is_continuous()]:
+            raise SolveError(f"Only continuous variables can be solved for. Fix or relax {some(discrete)}.")
+        p = np.array([item(exception=False) for item in self.inputs], dtype=float)
+        if unset := [self.inputs[i].name for i in np.flatnonzero(np.isnan(p))]:
+            raise SolveError(f"Give a value to {some(unset)} before solving.")
+        bounds = np.array([variable.bounds for variable in self.variables], dtype=float).reshape(-1, 2)
+        lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
+        upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
+        return Numbers(p, lower, upper, *self._limits(p))
+
+    def variable_bounds(self, numbers: Numbers) -> tuple[Vector, Vector]:
+        """The declared bounds, narrowed by those of the pairs."""
+        lower, upper, paired = numbers.x_lower.copy(), numbers.x_upper.copy(), self.pair_columns >= 0
+        np.maximum.at(lower, self.pair_columns[paired], numbers.pair_lower[paired])
+        np.minimum.at(upper, self.pair_columns[paired], numbers.pair_upper[paired])
+        return lower, upper
+
+    def values(self) -> Vector:
+        """The variables' values, with NaN for those that have none."""
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+    def load(self, x: Vector) -> None:
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            variable.set_value(value if value == value else None, skip_validation=True)
+
+    def violation(self, x: Vector, numbers: Numbers) -> float:
+        """The same figure as `residual.violations` gives from the Pyomo model, far faster."""
+        terms, cost = self.evaluate(x, numbers.p)
+        if not (np.isfinite(terms).all() and np.isfinite(cost).all()):
+            return np.inf
+        body, level, margin = terms[self.rows], terms[self.levels], terms[self.margins]
+        gaps = (
+            body - np.clip(body, numbers.row_lower, numbers.row_upper),
+            x - np.clip(x, numbers.x_lower, numbers.x_upper),
+            np.clip(margin, level - numbers.pair_upper, level - numbers.pair_lower),
+        )
+        return float(np.abs(np.concatenate(gaps)).max(initial=0.0))
+
+
+def compile_model(model: Model) -> Compiled:
+    """The model's translation, made anew if an equation was edited or a variable fixed or freed."""
+    compiled = _cache.pop(model, None)
+    if compiled is None or not compiled.describes(model):
+        compiled = Compiled(model)
+    _cache[model] = compiled
+    # A rule that refers to its model keeps the model alive through this cache, so weak keys are not enough.
+    if len(_cache) > _MODELS_KEPT:
+        del _cache[next(iter(_cache))]
+    return compiled

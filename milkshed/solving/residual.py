@@ -1,0 +1,100 @@
+"""How far the variables' current values are from a solution, computed from the Pyomo model itself."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.expr import Expr_ifExpression
+
+from milkshed.algebra import Term
+from milkshed.solving.system import System
+from milkshed.solving.translate import deep_recursion
+
+
+class DomainError(ArithmeticError):
+    """An operation has no real value, such as the log of a negative number."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    component: Any
+    size: float
+    cause: str = ""
+
+    def __str__(self) -> str:
+        doc = self.component.parent_component().doc
+        return f"{self.component.name}: {self.cause or f'off by {self.size:.3g}'}" + (f"  [{doc}]" if doc else "")
+
+
+class Evaluator:
+    """Pyomo's own arithmetic, with each shared subexpression computed once and failures explained."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, float] = {}
+
+    def __call__(self, term: Term) -> float:
+        if term.__class__ in native_numeric_types:
+            return term
+        value = self._known.get(id(term))
+        if value is None:
+            value = self._known[id(term)] = self._compute(term)
+        return value
+
+    def _compute(self, term: Term) -> float:
+        if isinstance(term, bool):
+            return term
+        if not term.is_expression_type():
+            if (value := term(exception=False)) is None:
+                raise DomainError(f"{term.name} has no value")
+            return float(value)
+        if isinstance(term, Expr_ifExpression):
+            condition, then, otherwise = term.args
+            return self(then if self(condition) else otherwise)
+        arguments = [self(argument) for argument in term.args]
+        try:
+            value = term._apply_operation(arguments)
+            if not isinstance(value, complex):
+                return value
+        except (ArithmeticError, ValueError):
+            pass
+        shown = ", ".join(f"{argument:.6g}" for argument in arguments)
+        raise DomainError(f"{term.getname()}({shown}) is undefined, in {str(term)[:100]}")
+
+
+def violations(system: System, variables: Iterable[Any]) -> list[Violation]:
+    """Every row, pair and variable bound that does not hold exactly, the worst first.
+
+    A pair's violation is its natural residual: the margin, capped by the level's distance from its bounds.
+    """
+    value = Evaluator()
+    found = []
+
+    def measure(component: Any, lower: Term, level: Term, upper: Term, margin: Term) -> None:
+        try:
+            at, wanted = value(level), value(margin)
+            if not (math.isfinite(at) and math.isfinite(wanted)):
+                raise DomainError("its value is not a finite number")
+            if size := abs(min(at - value(lower), max(at - value(upper), wanted))):
+                found.append(Violation(component, size))
+        except DomainError as error:
+            found.append(Violation(component, math.inf, str(error)))
+
+    with deep_recursion():
+        for row in system.rows:
+            measure(row.component, row.lower, row.body, row.upper, 0.0)
+        for pair in system.pairs:
+            measure(pair.component, pair.lower, pair.level, pair.upper, pair.margin)
+        if system.objective is not None:
+            measure(system.objective, -math.inf, system.cost, math.inf, 0.0)
+    for variable in variables:
+        lower, upper = variable.bounds
+        if variable.value is not None:
+            measure(variable, -math.inf if lower is None else lower, variable, math.inf if upper is None else upper, 0.0)
+    return sorted(found, key=lambda violation: -violation.size)
+
+
+def describe(worst: list[Violation], most: int = 5) -> str:
+    lines = [f"  {violation}" for violation in worst[:most]]
+    return "\n".join(lines + [f"  and {len(worst) - most} more"] * (len(worst) > most))

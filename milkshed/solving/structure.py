@@ -1,0 +1,86 @@
+"""Refusing a model that cannot be solved as written, with the names of the equations at fault."""
+
+import casadi as ca
+import numpy as np
+
+from milkshed.errors import SolveError
+from milkshed.names import some
+from milkshed.solving.compiled import Compiled, Numbers
+from milkshed.solving.residual import describe, violations
+from milkshed.solving.solution import Vector
+
+
+def require_square(compiled: Compiled) -> None:
+    """Without an objective, every free variable needs an equation or pair of its own, and the reverse."""
+    if compiled.has_objective or compiled.built.get("square"):
+        return
+    rows, columns = (np.array(part, dtype=int) for part in compiled.jacobian.sparsity().get_triplet())
+    equations, pairs = len(compiled.equations), len(compiled.system.pairs)
+    condition = np.full(compiled.terms.numel(), -1)
+    condition[compiled.equations] = np.arange(equations)
+    condition[compiled.levels] = condition[compiled.margins] = equations + np.arange(pairs)
+    counted = condition[rows] >= 0
+    rows, columns, shape = condition[rows][counted], columns[counted], (equations + pairs, len(compiled.variables))
+    if shape[0] == shape[1] == ca.sprank(ca.Sparsity.triplet(*shape, rows.tolist(), columns.tolist())):
+        compiled.built["square"] = True
+        return
+
+    from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn
+    from scipy.sparse import coo_matrix
+
+    by_row, by_column = dulmage_mendelsohn(coo_matrix((np.ones(rows.size), (rows, columns)), shape=shape))
+    statements = [compiled.system.rows[i].component for i in compiled.equations]
+    statements += [pair.component for pair in compiled.system.pairs]
+
+    def named(components: list[object], indices: list[int]) -> str:
+        return some((components[i].name for i in indices), 6) or "none"  # type: ignore[attr-defined]
+
+    lines = [f"The system is not square: {shape[0]} equations and pairs for {shape[1]} free variables."]
+    if shape[0] == shape[1]:
+        lines = ["The system is not square in its parts, although equations and free variables are equal in number."]
+    if by_column.unmatched:
+        lines.append(
+            f"  {len(by_column.unmatched)} too few to determine the variables "
+            f"{named(compiled.variables, by_column.unmatched + by_column.underconstrained)}, which appear in "
+            f"{named(statements, by_row.underconstrained)}. Add an equation, or fix a variable."
+        )
+    if by_row.unmatched:
+        lines.append(
+            f"  {len(by_row.unmatched)} too many among {named(statements, by_row.unmatched + by_row.overconstrained)}, "
+            f"which share the variables {named(compiled.variables, by_column.overconstrained)}. "
+            "Deactivate an equation, or free a variable."
+        )
+    lines += _unbalanced_families(compiled, statements)
+    raise SolveError("\n".join(lines))
+
+
+def _unbalanced_families(compiled: Compiled, statements: list[object]) -> list[str]:
+    """In a connected model the partition takes in nearly everything, so also name what was switched off or fixed."""
+    fixed = [item.name for item in compiled.inputs if item.is_variable_type()]
+    families = {id(family): family for family in (s.parent_component() for s in statements)}  # type: ignore[attr-defined]
+    inactive = [data.name for family in families.values() for data in family.values() if not data.active]
+    return [f"  {label}: {some(names)}." for label, names in (("Fixed", fixed), ("Deactivated", inactive)) if names]
+
+
+def starting_point(compiled: Compiled, numbers: Numbers, values: Vector) -> Vector:
+    """The current values (1 where there is none), inside the bounds and where every equation is defined."""
+    lower, upper = compiled.variable_bounds(numbers)
+    for names, crossed in (
+        (compiled.variables, lower > upper),
+        ([row.component for row in compiled.system.rows], ~(numbers.row_lower <= numbers.row_upper)),
+        ([pair.component for pair in compiled.system.pairs], ~(numbers.pair_lower <= numbers.pair_upper)),
+    ):
+        if crossed.any():
+            raise SolveError(f"No value lies between the bounds of {some(names[i].name for i in np.flatnonzero(crossed))}.")
+    x = np.clip(np.where(np.isnan(values), 1.0, values), lower, upper)
+    if compiled.violation(x, numbers) < np.inf:
+        return x
+    inset = np.minimum(1e-2, (upper - lower) / 2)
+    if compiled.violation(inside := np.clip(x, lower + inset, upper - inset), numbers) < np.inf:
+        return inside
+    compiled.load(x)
+    undefined = [violation for violation in violations(compiled.system, ()) if violation.cause]
+    raise SolveError(
+        f"Domain error at the starting point:\n{describe(undefined)}\n"
+        "Start the variables, or set the parameters, where these equations are defined."
+    )

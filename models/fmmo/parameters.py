@@ -1,0 +1,86 @@
+"""What users may set, with the paper's values (section 6) as defaults, and how it enters the model."""
+
+from milkshed.algebra import Model
+from milkshed.parameters import Parameter
+from milkshed.settings import Settings
+
+BY_PRODUCT = ("product",)
+
+ELASTICITIES = (
+    Parameter("epsilon", "elasticity of U.S. demand for all dairy", 0.2, at_least=0),
+    Parameter("kappa", "substitution between dairy products in the U.S.", 0.5, at_least=0),
+    Parameter(
+        "sigma",
+        "substitution between a product's origins in the U.S.",
+        {"Beverage": 2.5, "Softs": 4.0, "Cheese": 4.0, "Butter-Powder": 7.0},
+        keys=BY_PRODUCT,
+        at_least=0,
+    ),
+    Parameter("epsilon0", "elasticity of foreign demand for U.S. dairy", 1.3, at_least=0),
+    Parameter("kappa0", "substitution between dairy products abroad", 1.8, at_least=0),
+    Parameter(
+        "sigma0",
+        "substitution between an exported product's U.S. origins",
+        {"Softs": 8.0, "Cheese": 8.0, "Butter-Powder": 10.0},
+        keys=BY_PRODUCT,
+        at_least=0,
+    ),
+    Parameter(
+        "zeta",
+        "substitution between milk components in a product",
+        {"Beverage": 0.3, "Softs": 0.8, "Cheese": 0.2, "Butter-Powder": 0.2},
+        keys=BY_PRODUCT,
+        at_least=0,
+    ),
+    Parameter("rho", "substitution between feed crops", 0.2, at_least=0),
+    Parameter("theta", "similarity of crop yields across parcels (Fréchet shape)", 1.01, above=1),
+    Parameter("eta", "substitution between land and other inputs", 0.1, at_least=0, at_most=1),
+)
+
+REMOVED = Parameter(
+    "removed", "share of the log wedge taken away; 0 keeps today's pricing", 1.0, keys=("region",), at_least=0, at_most=1
+)
+OTHER_LEVERS = (
+    Parameter(
+        "wedge_scale",
+        "factor on the wedge that is left after `removed`",
+        1.0,
+        keys=("region", "product", "component"),
+        above=0,
+    ),
+    Parameter("milk_trade_cost", "factor on the iceberg cost of hauling milk between regions", 1.0, at_least=1),
+    Parameter(
+        "quota", "cap on milk production, relative to the benchmark", keys=("region",), above=0, default_text="no cap"
+    ),
+)
+
+# Names that have a role in the calibration.
+ROLES = (
+    Parameter("reference_product", "product whose component prices define a wedge of 1", "Butter-Powder", kind="text"),
+    Parameter("silage_crop", "crop that is fed where it grows", "Silage", kind="text"),
+)
+
+
+def apply_elasticities(m: Model, settings: Settings) -> None:
+    for parameter in ELASTICITIES:
+        symbol = m.component(parameter.name)
+        if parameter.keys:
+            symbol.store_values(settings.indexed(parameter.name, m.products, needed=symbol.index_set()))
+        else:
+            symbol.set_value(settings.get(parameter.name))
+
+
+def apply_policy(m: Model, settings: Settings) -> None:
+    m.removed.store_values(settings.indexed("removed", m.regions))
+    m.wedge_scale.store_values(settings.indexed("wedge_scale", m.regions, m.products, m.components, needed=m.uses))
+    m.milk_trade_cost.store_values(settings.get("milk_trade_cost"))
+    for region, cap in settings.indexed("quota", m.regions, partial=True).items():
+        m.quota[region] = cap
+        m.quota_rent[region].unfix()
+
+
+def restore_todays_policy(m: Model) -> None:
+    m.removed.store_values(0.0)
+    m.wedge_scale.store_values(1.0)
+    m.milk_trade_cost.store_values(1.0)
+    m.quota_rent.fix(0.0)

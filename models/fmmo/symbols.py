@@ -1,0 +1,116 @@
+"""The sets, parameters and variables of the FMMO model. Each description ends with the paper's symbol."""
+
+import pandas as pd
+import pyomo.environ as pyo
+
+from milkshed.algebra import Model
+from milkshed.models.fmmo.calibration import WORLD, Benchmark
+
+MILLION = 1e6
+
+
+def declare_sets(m: Model, data: Benchmark) -> None:
+    def members(keys: object, size: int, doc: str) -> pyo.Set:
+        return pyo.Set(initialize=keys, dimen=size, doc=doc)
+
+    shipments = list(data.product_shipments.index)
+    m.regions = members(data.regions, 1, "U.S. regions, i and j")
+    m.products = members(data.products, 1, "Dairy products, n")
+    m.components = members(data.components, 1, "Milk components, k")
+    m.crops = members(data.crops, 1, "Crops, l")
+    m.made = members(list(data.product_value.index), 2, "(region, product) that is manufactured")
+    m.bought = members([(j, n) for j, n in data.budget_share.index if j != WORLD], 2, "(region, product) that is consumed")
+    m.imported = members(list(dict.fromkeys((i, n) for i, _, n in shipments if i == WORLD)), 2, "(ROW, product) imported")
+    m.exported = members([n for j, n in data.budget_share.index if j == WORLD], 1, "Products that are exported")
+    m.product_routes = members([(i, j, n) for i, j, n in shipments if j != WORLD], 3, "(origin, U.S. region, product)")
+    m.export_routes = members([(i, n) for i, j, n in shipments if j == WORLD], 2, "(region, product) that is exported")
+    m.uses = members(list(data.component_values.index), 3, "(region, product, component) that is used")
+    m.priced = members(list(data.component_price.index), 2, "(region, component) that is used")
+    m.milk_routes = members(list(data.milk_shipments.index), 2, "(origin, destination) with a baseline milk flow")
+    m.hauls = members([(i, j) for i, j in m.milk_routes if i != j], 2, "Milk routes between different regions")
+    m.grown = members(list(data.crop_values.index), 2, "(region, crop) that is grown")
+    m.fed = members(list(data.feed_value.index), 2, "(region, crop) that is fed to dairy cows")
+    m.silage = members([data.silage], 1, "The feed crop that is not traded")
+    m.traded_feeds = members(list(data.purchased_feed.index.unique("crop")), 1, "Feed crops that have other buyers too")
+
+
+def declare_parameters(m: Model, data: Benchmark) -> None:
+    def lever(*index: object, value: float | None = None, doc: str) -> pyo.Param:
+        return pyo.Param(*index, initialize=pyo.Param.NoValue if value is None else value, mutable=True, doc=doc)
+
+    def observed(values: pd.Series, doc: str) -> pyo.Param:
+        return pyo.Param(list(values.index), initialize=values.to_dict(), doc=doc)
+
+    m.removed = lever(m.regions, value=0.0, doc="Share of the log wedge that is taken away")
+    m.wedge_scale = lever(m.uses, value=1.0, doc="Further factor on a wedge")
+    m.milk_trade_cost = lever(m.hauls, value=1.0, doc="Change in the iceberg cost of hauling milk, tau-hat")
+    m.quota = lever(m.regions, value=1.0, doc="Cap on milk production, relative to the benchmark")
+
+    m.epsilon = lever(doc="Elasticity of U.S. demand for dairy")
+    m.kappa = lever(doc="Substitution between products in the U.S.")
+    m.sigma = lever(m.products, doc="Substitution between origins in the U.S.")
+    m.epsilon0 = lever(doc="Elasticity of foreign demand for U.S. dairy")
+    m.kappa0 = lever(doc="Substitution between products abroad")
+    m.sigma0 = lever(m.exported, doc="Substitution between U.S. origins abroad")
+    m.zeta = lever(m.products, doc="Substitution between milk components")
+    m.rho = lever(doc="Substitution between feed crops")
+    m.theta = lever(doc="Similarity of yields across parcels")
+    m.eta = lever(doc="Substitution between land and other inputs")
+
+    m.wedge = observed(data.wedge, "(46) A component's price relative to its price in the reference product, delta")
+    m.budget_share = observed(data.budget_share, "(35) A product's share of a region's dairy spending, b_j^n")
+    m.origin_share = observed(data.origin_share, "(33) An origin's share of a region's spending on a product, b_ij^n")
+    m.sales_share = observed(data.sales_share, "A destination's share of a region's sales of a product, a_ij^n")
+    m.cost_share = observed(data.component_cost_share, "(37) A component's share of a product's milk cost, c_i^nk")
+    m.milk_share = observed(data.milk_share, "(38) Milk's share of a product's value, psi_i^n")
+    m.volume_share = observed(data.volume_share, "A product's share of a component's pounds, chi_i^nk")
+    m.pool_share = observed(data.pool_share, "A use's share of a region's milk value, theta_i^k theta_i^nk")
+    m.milk_source_share = observed(data.milk_source_share, "An origin's share of a region's milk use, mu_ij")
+    m.milk_sales_share = observed(data.milk_sales_share, "(39) A destination's share of a region's milk value, a_ij")
+    m.feed_share = observed(data.feed_share, "(44) Feed's share of the milk dollar, phi_i")
+    m.ration_share = observed(data.ration_share, "A crop's share of feed costs, xi_i^l")
+    m.acreage_share = observed(data.acreage_share, "A crop's share of cropland, pi_i^l")
+    m.land_share = observed(data.land_share, "(45) Land's share of the crop dollar, varphi_i^l")
+    m.base_spending = observed(data.spending / MILLION, "Spending on dairy, million dollars, P_j C_j")
+    m.base_milk_value = observed(data.milk_production_value / MILLION, "Milk produced, million dollars, m_i M_i")
+    m.base_feed_value = observed(data.feed_value / MILLION, "Dairy feed, million dollars, W_i^l F_i^l")
+    m.base_crop_value = observed(data.crop_values / MILLION, "Crop production, million dollars, w_i^l Y_i^l")
+
+
+def declare_variables(m: Model) -> None:
+    """Every variable but the last three is a ratio to its benchmark value: a hat in the paper."""
+
+    def price(*index: object, doc: str) -> pyo.Var:
+        return pyo.Var(*index, initialize=1.0, bounds=(1e-9, None), doc=doc)
+
+    def quantity(*index: object, doc: str) -> pyo.Var:
+        return pyo.Var(*index, initialize=1.0, doc=doc)
+
+    m.consumption = quantity(m.product_routes, doc="Consumption by origin, C_ij^n")
+    m.dairy_price_index = price(m.regions, doc="Price of all dairy, P_j")
+    m.product_price_index = price(m.bought, doc="Price of a product from all origins, P_j^n")
+    m.exports = quantity(m.export_routes, doc="Exports by origin, C_i0^n")
+    m.export_price_index = price(doc="Price of all exports, P_0")
+    m.export_product_price = price(m.exported, doc="Price of a product's exports, P_0^n")
+    m.product_output = quantity(m.made, doc="Output of a product, Q_i^n")
+    m.product_price = price([*m.made, *m.imported], doc="Producer price of a product, p_i^n")
+    m.component_use = quantity(m.uses, doc="Use of a component in a product, Z_i^nk")
+    m.component_cost = price(m.made, doc="Cost of a product's components, V_i^n")
+    m.component_price = price(m.priced, doc="Price of a component in the reference product, v_i^k")
+    m.milk_used = quantity(m.regions, doc="Milk received by a region's plants")
+    m.milk_price = price(m.regions, doc="Blend price of farm milk, m_i")
+    m.milk_shipped = pyo.Var(m.milk_routes, initialize=1.0, bounds=(0, None), doc="Milk that arrives by a route, M_ij")
+    m.milk_produced = quantity(m.regions, doc="Milk production, M_i")
+    m.feed_use = quantity(m.fed, doc="Dairy use of a feed crop, F_i^l")
+    m.feed_price = price(m.regions, doc="Price of the ration, W_i")
+    m.feed_crop_price = price(m.fed, doc="Price that dairies pay for a crop, W_i^l")
+    m.crop_output = quantity(m.grown, doc="Output of a crop, Y_i^l")
+    m.crop_price = price(m.grown, doc="Farm price of a crop, w_i^l")
+    # With theta near 1 and eta near 0, a 10% fall in silage cuts its rent by a factor of 10,000. Logs keep that in range.
+    m.log_crop_rent = pyo.Var(m.grown, initialize=0.0, doc="Log of a crop's rent")
+    m.crop_rent = pyo.Expression(
+        m.grown, rule=lambda m, i, crop: pyo.exp(m.log_crop_rent[i, crop]), doc="Rent per unit of yield, r_i^l"
+    )
+    m.other_feed_use = pyo.Var(m.traded_feeds, initialize=1.0, doc="Use outside U.S. dairy, as a share of benchmark output")
+    m.quota_rent = pyo.Var(m.regions, initialize=0.0, doc="Rent of a milk quota, as a share of the benchmark milk price")
+    m.quota_rent.fix()

@@ -1,8 +1,10 @@
 """An exhibit as rows of text, rounded once for both the terminal and the report."""
 
 import math
+import textwrap
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from numbers import Real
 from typing import Any
 
@@ -12,6 +14,9 @@ import pandas as pd
 from milkshed.results import Exhibit
 
 SCIENTIFIC = -1  # as a count of decimals
+GAP = "  "
+NARROWEST_HEADING = 12  # headings are folded to their column's width, but not below this
+WIDEST_TEXT = 60
 
 
 @dataclass(frozen=True)
@@ -82,3 +87,58 @@ def value_columns(exhibit: Exhibit) -> list[Column]:
         cells = [format_cell(value, decimals) for value in values]
         columns.append(Column(*split_heading(name), cells, is_text=any(cells) and not has_number))
     return columns
+
+
+def fold_lines(text: str, width: int, indent: str = "") -> list[str]:
+    if len(text) <= width and "\n" not in text:
+        return [text]
+    return textwrap.wrap(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False) or [""]
+
+
+@dataclass
+class Sized:
+    """A column whose heading and cells are folded into lines."""
+
+    column: Column
+    heading: list[str]
+    cells: list[list[str]]
+    width: int
+
+    def pad(self, text: str) -> str:
+        return text.ljust(self.width) if self.column.is_text else text.rjust(self.width)
+
+
+def sized(column: Column) -> Sized:
+    cells = [fold_lines(cell, WIDEST_TEXT) for cell in column.cells]
+    width = max((len(line) for cell in cells for line in cell), default=0)
+    heading = fold_lines(column.heading, max(width, NARROWEST_HEADING))
+    return Sized(column, heading, cells, max(width, *map(len, heading)))
+
+
+def span(columns: list[Sized]) -> int:
+    return sum(column.width for column in columns) + len(GAP) * (len(columns) - 1)
+
+
+def grouped(columns: list[Sized]) -> list[tuple[str, list[Sized]]]:
+    return [(name, list(run)) for name, run in groupby(columns, key=lambda sized: sized.column.group)]
+
+
+def split_into_blocks(columns: list[Sized], room: int) -> list[list[Sized]]:
+    """Columns under one upper heading stay together where they fit."""
+    blocks: list[list[Sized]] = [[]]
+    for name, run in grouped(columns):
+        run[0].width += max(0, max(map(len, name.split()), default=0) - span(run))
+        for unit in [run] if name and span(run) <= room else [[column] for column in run]:
+            if blocks[-1] and span(blocks[-1] + unit) > room:
+                blocks.append([])
+            blocks[-1] += unit
+    return blocks
+
+
+def blocks(exhibit: Exhibit, width: int) -> list[list[Sized]]:
+    """The columns in blocks no wider than `width` characters, each block beginning with the row labels."""
+    labels = [sized(column) for column in label_columns(exhibit.frame)]
+    values = [sized(column) for column in value_columns(exhibit)]
+    while not label_levels(exhibit.frame) and len(values) > 1 and values[0].column.is_text and span(labels) < width / 4:
+        labels.append(values.pop(0))
+    return [labels + block for block in split_into_blocks(values, width - span(labels) - len(GAP))]

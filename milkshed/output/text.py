@@ -1,16 +1,9 @@
 """A result as plain text for the terminal."""
 
-import textwrap
-from dataclasses import dataclass
-from itertools import groupby
-
-from milkshed.output.display import Column, label_columns, value_columns
+from milkshed.output.display import GAP, Sized, blocks, fold_lines, grouped, span
 from milkshed.results import Exhibit, Result
 
 WIDTH = 120
-GAP = "  "
-NARROWEST_HEADING = 12  # headings are folded to their column's width, but not below this
-WIDEST_TEXT = 60
 
 
 def render(result: Result) -> str:
@@ -23,65 +16,14 @@ def render(result: Result) -> str:
 
 
 def render_exhibit(exhibit: Exhibit) -> str:
-    """One table. If it is too wide for the page it continues in further blocks, each with the row labels."""
-    labels = [sized(column, wrap=False) for column in label_columns(exhibit.frame)]
-    values = [sized(column, wrap=True) for column in value_columns(exhibit)]
-    if not labels and values and values[0].column.is_text:
-        labels.append(values.pop(0))
-    room = WIDTH - sum(label.width + len(GAP) for label in labels)
-    body = "\n\n".join(render_block(labels + block) for block in split_into_blocks(values, room))
+    """One table, with its title and note."""
+    body = "\n\n".join(map(render_block, blocks(exhibit, WIDTH)))
     parts = [paragraph(exhibit.title), body if len(exhibit.frame) else "(none)", paragraph(exhibit.note)]
     return "\n".join(part for part in parts if part)
 
 
 def paragraph(text: str, indent: str = "") -> str:
     return "\n".join(line for part in text.splitlines() for line in fold_lines(part, WIDTH, indent))
-
-
-def fold_lines(text: str, width: int, indent: str = "") -> list[str]:
-    if len(text) <= width and "\n" not in text:
-        return [text]
-    return textwrap.wrap(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False) or [""]
-
-
-@dataclass
-class Sized:
-    """A column whose heading and cells are folded into lines."""
-
-    column: Column
-    heading: list[str]
-    cells: list[list[str]]
-    width: int
-
-    def pad(self, text: str) -> str:
-        return text.ljust(self.width) if self.column.is_text else text.rjust(self.width)
-
-
-def sized(column: Column, wrap: bool) -> Sized:
-    cells = [fold_lines(cell, WIDEST_TEXT if wrap else WIDTH) for cell in column.cells]
-    width = max((len(line) for cell in cells for line in cell), default=0)
-    heading = fold_lines(column.heading, max(width, NARROWEST_HEADING))
-    return Sized(column, heading, cells, max(width, *map(len, heading)))
-
-
-def span(columns: list[Sized]) -> int:
-    return sum(column.width for column in columns) + len(GAP) * (len(columns) - 1)
-
-
-def grouped(columns: list[Sized]) -> list[tuple[str, list[Sized]]]:
-    return [(name, list(run)) for name, run in groupby(columns, key=lambda sized: sized.column.group)]
-
-
-def split_into_blocks(columns: list[Sized], room: int) -> list[list[Sized]]:
-    """Columns under one upper heading stay together where they fit."""
-    blocks: list[list[Sized]] = [[]]
-    for name, run in grouped(columns):
-        run[0].width += max(0, max(map(len, name.split()), default=0) - span(run))
-        for unit in [run] if name and span(run) <= room else [[column] for column in run]:
-            if blocks[-1] and span(blocks[-1] + unit) > room:
-                blocks.append([])
-            blocks[-1] += unit
-    return blocks
 
 
 def side_by_side(stacks: list[list[str]], from_bottom: bool = False) -> list[tuple[str, ...]]:

@@ -1,0 +1,56 @@
+"""How a run was made, in words and tables, for the report and the workbook."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from milkshed.output.display import SCIENTIFIC, format_cell
+from milkshed.results import Exhibit, join_keys
+
+
+def describe(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{join_keys(key)} = {describe(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(describe, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def facts(record: Mapping[str, Any]) -> dict[str, str]:
+    """What a reader needs to trust and to repeat the run."""
+    flags = {name: value for name, value in record.get("flags", {}).items() if value is not None and value is not False}
+    found = {
+        "Experiment": record.get("experiment"),
+        "Options": flags,
+        "Data": record.get("data"),
+        "Solver": record.get("solver"),
+        "Largest residual": format_cell(record.get("residual"), SCIENTIFIC),
+        "Seconds": format_cell(record.get("seconds")),
+        "Hash of the inputs": record.get("input_hash"),
+        "Versions": [f"{name} {version}" for name, version in record.get("versions", {}).items()],
+    }
+    return {name: text for name, value in found.items() if (text := describe(value))}
+
+
+def settings(record: Mapping[str, Any]) -> dict[str, str]:
+    return {name: describe(value) or "not set" for name, value in record.get("settings", {}).items()}
+
+
+def solves(record: Mapping[str, Any]) -> Exhibit:
+    rows = [
+        (
+            solve["label"],
+            solve.get("solver"),
+            ", then ".join(f"{stage['solver']} ({stage['form']})" for stage in solve.get("stages", [])),
+            sum(stage.get("iterations") or 0 for stage in solve.get("stages", [])),
+            solve.get("residual"),
+            solve.get("seconds"),
+        )
+        for solve in record.get("solves", [])
+    ]
+    frame = pd.DataFrame(rows, columns=["Solve", "Solver", "Stages", "Iterations", "Residual", "Seconds"])
+    note = "The residual is the largest violation of the model's conditions, recomputed from its equations."
+    return Exhibit("Solves", frame.set_index("Solve"), {"Residual": SCIENTIFIC, "Seconds": 3}, note)

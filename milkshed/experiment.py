@@ -17,6 +17,8 @@ from milkshed.results import Result
 from milkshed.scenarios import flatten, read_scenario
 from milkshed.settings import Layer, Settings
 from milkshed.solving import Solver
+from milkshed.sweeps import grid
+from milkshed.sweeps.pool import Pool
 from milkshed.tables import DataSet, Source
 
 PathLike = str | os.PathLike[str]
@@ -51,6 +53,7 @@ class Experiment:
     parameters: Sequence[Parameter] = ()
     flags: Sequence[Flag] = ()
     default_solver: str = "ipopt"
+    starts_at_benchmark: bool = False  # the first model is calibrated to hold before any solve, as --check verifies
     # The distinct models that this runner solves, for solver_swap: a name, and the arguments that select it.
     cases: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
@@ -79,11 +82,16 @@ class Experiment:
         solver: str | None = None,
         solver_options: Mapping[str, Any] | None = None,
         form: str | None = None,
+        sweep: Mapping[str, Any] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
         **flags: Any,
     ) -> Result:
         """Run on `data` (the built-in set by default) and return the tables. Writes nothing."""
         layers = [*self.scenario_layers(scenario), Layer("settings", flatten(settings or {}))]
-        return self.perform(self.prepare(data, layers, solver, options=solver_options or {}, form=form), flags)
+        job = self.prepare(data, layers, solver, options=solver_options or {}, form=form)
+        job.pool = Pool(workers, scheduler)
+        return self.perform(job, flags, sweep)
 
     def scenario_layers(self, scenario: PathLike | Iterable[PathLike]) -> list[Layer]:
         files = [scenario] if isinstance(scenario, str | os.PathLike) else scenario
@@ -97,14 +105,21 @@ class Experiment:
         source = Source(builtin, builtin=True) if data is None else Source(Path(data))
         return Job(source, settings, Solver(solver or self.default_solver, **how), solver_is_named=solver is not None)
 
-    def perform(self, job: Job, flags: Mapping[str, Any]) -> Result:
+    def perform(
+        self, job: Job, flags: Mapping[str, Any], sweep: Mapping[str, Any] | None = None, show: Sequence[str] = ()
+    ) -> Result:
+        if show and not sweep:
+            raise InputError("--show chooses the results of a sweep. Add --sweep NAME=VALUES.")
         known = {flag.name: flag for flag in self.flags}
         for name in flags.keys() - known.keys():
             raise InputError(f"{self.name} has no option '{name}'. {suggest(name, known)}")
         chosen = {name: flag.convert(flags.get(name)) for name, flag in known.items()}
         start = time.perf_counter()
-        result = self.body(job, **chosen)
-        result.notes += [f"The setting '{name}' plays no part in this run." for name in job.settings.unused()]
+        if sweep:
+            result = grid.sweep(self, job, flags, sweep, show)
+        else:
+            result = self.body(job, **chosen)
+            result.notes += [f"The setting '{name}' plays no part in this run." for name in job.settings.unused()]
         result.record = run_record(self, job, chosen, time.perf_counter() - start) | result.record
         return result
 

@@ -1,17 +1,15 @@
 """What a runner works with during one run: the data, the settings and the chosen solver."""
 
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from milkshed.algebra import Model
 from milkshed.errors import SolveError
+from milkshed.progress import progress as progress
 from milkshed.settings import Settings
 from milkshed.solving import Solution, Solver
+from milkshed.sweeps.pool import Pool
 from milkshed.tables import Source
-
-T = TypeVar("T")
 
 
 @dataclass
@@ -21,9 +19,10 @@ class Job:
     solver: Solver
     solver_is_named: bool = False
     solves: list[tuple[str, Solution]] = field(default_factory=list)
+    pool: Pool = field(default_factory=Pool)
     # The diagnostic flags look at the model around each solve.
     before_solve: Callable[[Model, str], None] = lambda model, label: None
-    after_solve: Callable[[Model, str], None] = lambda model, label: None
+    after_solve: Callable[[Model, str, Solution], None] = lambda model, label, solution: None
 
     def solve(self, model: Model, label: str, *, warm: bool = False, solver: str | None = None) -> Solution:
         """Solve and keep a record. The two main solves of an experiment are labelled `baseline` and `counterfactual`.
@@ -40,14 +39,7 @@ class Job:
         try:
             solution = chosen.solve(model)
         except SolveError as error:
-            raise SolveError(f"In the solve '{label}': {error}") from None
+            raise type(error)(f"In the solve '{label}': {error}") from None
         self.solves.append((label, solution))
-        self.after_solve(model, label)
+        self.after_solve(model, label, solution)
         return solution
-
-
-def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
-    """`items`, with a progress bar on standard error. In a log file the bar is redrawn only every few seconds."""
-    from tqdm import tqdm
-
-    return tqdm(items, desc=label, total=total, file=sys.stderr, mininterval=0.1 if sys.stderr.isatty() else 5)

@@ -24,6 +24,7 @@ class Outcome:
     unit: str
     values: Values
     has_percent: bool = True  # False where a percent change means nothing, as for a level that can be negative
+    has_level: bool = True  # False where only the change is known, as for consumer surplus
 
     def by_index(self) -> dict[str, float]:
         if isinstance(self.values, Mapping | pd.Series):
@@ -87,5 +88,6 @@ def diff(baseline: Iterable[Outcome], counterfactual: Iterable[Outcome]) -> pd.D
             start, end = old.get(index, nan), new.get(index, nan)
             # A baseline within the solver's tolerance of zero would turn rounding noise into a percentage.
             percent = 100 * (end - start) / abs(start) if outcome.has_percent and abs(start) > 1e-8 else nan
-            rows.append((name, index, outcome.unit, start, end, end - start, percent))
+            cells = (start, end, end - start, percent) if outcome.has_level else (nan, nan, end - start, nan)
+            rows.append((name, index, outcome.unit, *cells))
     return pd.DataFrame(rows, columns=RESULT_COLUMNS)

@@ -76,6 +76,7 @@ def pyomo_solver(name: str) -> Any:
             solver = SolverFactory(name)
         if not solver.available(exception_flag=False):
             raise SolverChoiceError(
-                f"Pyomo finds no working solver '{name}'. {suggest(name, ROUTES)} `milkshed solvers` lists what is installed."
+                f"Pyomo finds no working solver '{name}'. {suggest(name, ROUTES)} "
+                "`milkshed solvers` lists what is installed."
             )
     return solver

@@ -13,7 +13,7 @@ def jacobian(rows: Any, x: Any) -> Any:
 
 
 class NumpyFunction:
-    """A casadi function on flat arrays of nonzeros. Converting to casadi's own matrices would cost more than the call."""
+    """A casadi function on flat arrays of nonzeros. Converting to casadi's matrices costs more than the call."""
 
     def __init__(self, function: Any) -> None:
         self.function = function

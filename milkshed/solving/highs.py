@@ -37,7 +37,11 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         log_file = Path(folder) / "highs.log"
         # The default regularisation leaves errors near 1e-5, and the active-set method can cycle without a limit.
-        settings = {"log_to_console": False, "qp_regularization_value": 0.0, "qp_iteration_limit": 10_000 + 100 * x.size}
+        settings = {
+            "log_to_console": False,
+            "qp_regularization_value": 0.0,
+            "qp_iteration_limit": 10_000 + 100 * x.size,
+        }
         highs = highspy.Highs()
         for name, value in (settings | ({"log_file": str(log_file)} if log else {}) | dict(options)).items():
             if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:

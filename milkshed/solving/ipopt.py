@@ -38,14 +38,27 @@ class Ipopt:
             p=np.concatenate([numbers.p, numbers.pair_lower[lowers], numbers.pair_upper[uppers], [looseness]]),
             lbx=np.concatenate([x_lower, numbers.pair_lower[general], np.zeros(slacks.size)]),
             ubx=np.concatenate([x_upper, numbers.pair_upper[general], np.full(slacks.size, np.inf)]),
-            lbg=np.concatenate([self._rows(compiled, numbers.row_lower, -1), definitions, couplings - (0 if form is SMOOTHED else np.inf)]),
+            lbg=np.concatenate(
+                [
+                    self._rows(compiled, numbers.row_lower, -1),
+                    definitions,
+                    couplings - (0 if form is SMOOTHED else np.inf),
+                ]
+            ),
             ubg=np.concatenate([self._rows(compiled, numbers.row_upper, 1), definitions, couplings]),
         )
 
     def solve_branch(self, compiled: Compiled, numbers: Numbers, x: Vector, branch: Branch) -> Attempt:
         solver = self._built(compiled, "branch", lambda: _Reformulation(compiled))
         return _run(
-            solver, x.size, x0=x, p=numbers.p, lbx=branch.x_lower, ubx=branch.x_upper, lbg=branch.lower, ubg=branch.upper
+            solver,
+            x.size,
+            x0=x,
+            p=numbers.p,
+            lbx=branch.x_lower,
+            ubx=branch.x_upper,
+            lbg=branch.lower,
+            ubg=branch.upper,
         )
 
     @staticmethod
@@ -128,7 +141,9 @@ class _Reformulation:
         # That saves the Hessian, which is by far the dearest thing to build.
         if compiled.has_objective:
             objective += cost
-            gradient += ca.vertcat(ca.Function("g", [compiled.x, compiled.p], [compiled.gradient])(x, p), ca.MX(size - n, 1))
+            gradient += ca.vertcat(
+                ca.Function("g", [compiled.x, compiled.p], [compiled.gradient])(x, p), ca.MX(size - n, 1)
+            )
             curvature = compiled.curvature(x, p, weight, ca.mtimes(pick.T, multipliers))
             hessian += ca.diagcat(curvature, ca.MX(size - n, size - n))
         settings = {

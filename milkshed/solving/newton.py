@@ -62,7 +62,7 @@ class PairedSystem:
         steps = 0
         for advance, most in ((self._full_step, FULL_STEPS), (self._damped_step, limit)):
             point: _Point | None = start
-            while point is not None and steps < min(most, limit) and EXACT < best.residual and point.residual < np.inf:
+            while point is not None and steps < min(most, limit) and best.residual > EXACT and point.residual < np.inf:
                 point, steps = advance(point, p, box), steps + 1
                 if log and point is not None:
                     print(f"newton {steps:3d}  {advance.__name__.strip('_'):12s} residual {point.residual:.3e}")
@@ -100,7 +100,9 @@ class PairedSystem:
         def improves(trial: _Point, length: float) -> bool:
             if trial.residual == np.inf:
                 return False
-            return bool(np.linalg.norm(_fischer_burmeister(trial, box)[0]) <= (1 - 1e-4 * length) * np.linalg.norm(gaps))
+            return bool(
+                np.linalg.norm(_fischer_burmeister(trial, box)[0]) <= (1 - 1e-4 * length) * np.linalg.norm(gaps)
+            )
 
         return self._search(point, step, p, box, improves)
 

@@ -91,7 +91,9 @@ def violations(system: System, variables: Iterable[Any]) -> list[Violation]:
     for variable in variables:
         lower, upper = variable.bounds
         if variable.value is not None:
-            measure(variable, -math.inf if lower is None else lower, variable, math.inf if upper is None else upper, 0.0)
+            measure(
+                variable, -math.inf if lower is None else lower, variable, math.inf if upper is None else upper, 0.0
+            )
     return sorted(found, key=lambda violation: -violation.size)
 
 

@@ -121,7 +121,9 @@ class _Search:
             yield self._stage(name, "regularised", partial(run, {"qp_regularization_value": 1e-7, **solver.options}))
         elif name == "path":
             if compiled.has_objective:
-                raise SolverChoiceError("PATH solves equilibria, and this model has an objective. Choose ipopt or pounce.")
+                raise SolverChoiceError(
+                    "PATH solves equilibria, and this model has an objective. Choose ipopt or pounce."
+                )
             path = External(name, solver.options, solver.log)
             yield self._stage(name, "mcp", partial(path.solve_mcp, compiled, self.numbers, self.start))
         elif name in ("newton", "ipopt"):
@@ -147,8 +149,12 @@ class _Search:
         compiled, has_pairs = self.compiled, bool(self.compiled.system.pairs)
         is_penalty = form is PRODUCTS and compiled.has_objective and has_pairs
         for looseness in PENALTY_LOOSENESS if is_penalty else form.looseness:
-            label = (form.name if has_pairs else "direct") + (f" {looseness:g}" if is_penalty or form is not PRODUCTS else "")
-            attempt = self._stage(name, label + note, partial(engine.solve_form, compiled, self.numbers, x, form, looseness))
+            label = (form.name if has_pairs else "direct") + (
+                f" {looseness:g}" if is_penalty or form is not PRODUCTS else ""
+            )
+            attempt = self._stage(
+                name, label + note, partial(engine.solve_form, compiled, self.numbers, x, form, looseness)
+            )
             if self.stages[-1].residual == np.inf or (not attempt.converged and self.stages[-1].residual > 1):
                 break
             x = attempt.x
@@ -184,7 +190,9 @@ class _Search:
         start = time.perf_counter()
         attempt = run()
         residual = self.compiled.violation(attempt.x, self.numbers)
-        self.stages.append(Stage(solver, form, attempt.status, attempt.iterations, residual, time.perf_counter() - start))
+        self.stages.append(
+            Stage(solver, form, attempt.status, attempt.iterations, residual, time.perf_counter() - start)
+        )
         return attempt
 
     def _polished(self, attempt: Attempt) -> tuple[Attempt, float]:
@@ -221,12 +229,18 @@ class _Search:
         if worst:
             lines += ["Furthest from holding:", describe(worst)]
         elif self.compiled.has_objective:
-            lines.append(f"The point is feasible, but {self.compiled.system.objective.name} can still be improved there.")
+            lines.append(
+                f"The point is feasible, but {self.compiled.system.objective.name} can still be improved there."
+            )
         if self.false_claim:
             lines.append(f"{self.solver.name} reported success at a point that does not solve the model.")
         tried = {f"{s.solver} on {s.form.split()[0].strip(',')}": s.status for s in self.stages if s.form != "polish"}
-        lines.append("Tried: " + ("; ".join(f"{stage} ({status})" for stage, status in tried.items()) or "nothing") + ".")
-        lines.append("Check those equations and their scale, or try a smaller shock, other starting values or another solver.")
+        lines.append(
+            "Tried: " + ("; ".join(f"{stage} ({status})" for stage, status in tried.items()) or "nothing") + "."
+        )
+        lines.append(
+            "Check those equations and their scale, or try a smaller shock, other starting values or another solver."
+        )
         return "\n".join(lines)
 
 

@@ -71,7 +71,9 @@ def starting_point(compiled: Compiled, numbers: Numbers, values: Vector) -> Vect
         ([pair.component for pair in compiled.system.pairs], ~(numbers.pair_lower <= numbers.pair_upper)),
     ):
         if crossed.any():
-            raise SolveError(f"No value lies between the bounds of {some(names[i].name for i in np.flatnonzero(crossed))}.")
+            raise SolveError(
+                f"No value lies between the bounds of {some(names[i].name for i in np.flatnonzero(crossed))}."
+            )
     x = np.clip(np.where(np.isnan(values), 1.0, values), lower, upper)
     if compiled.violation(x, numbers) < np.inf:
         return x

@@ -29,7 +29,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """lower <= level <= upper, where the margin may be positive only at the lower bound and negative only at the upper."""
+    """lower <= level <= upper, with a margin that is positive only at the lower bound, negative only at the upper."""
 
     component: Any
     lower: Term
@@ -71,7 +71,9 @@ class System:
             self._add_pair(pair)
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) > 1:
-            raise SolveError(f"Objectives {', '.join(o.name for o in objectives)} are all active. Deactivate all but one.")
+            raise SolveError(
+                f"Objectives {', '.join(o.name for o in objectives)} are all active. Deactivate all but one."
+            )
         self.objective = objectives[0] if objectives else None
         self.sense = int(self.objective.sense) if objectives else 1
         self.cost = self.sense * self.objective.expr if objectives else 0.0  # always minimised
@@ -131,7 +133,9 @@ def _claim_to_be_level(side: _Side) -> int:
 
 def _read_side(relation: Any, component: Any) -> _Side:
     if isinstance(relation, bool):
-        raise SolveError(f"One side of {component.name} is always {relation}. Write a constant margin as a bare number.")
+        raise SolveError(
+            f"One side of {component.name} is always {relation}. Write a constant margin as a bare number."
+        )
     if isinstance(relation, EqualityExpression):
         return _Side(None, relation.args[0] - relation.args[1], None, is_equation=True)
     if isinstance(relation, RangedExpression):

@@ -27,10 +27,12 @@ def facts(record: Mapping[str, Any]) -> dict[str, str]:
         "Options": flags,
         "Data": record.get("data"),
         "Solver": record.get("solver"),
+        "Solver options": record.get("solver_options"),
         "Largest residual": format_cell(record.get("residual"), SCIENTIFIC),
         "Seconds": format_cell(record.get("seconds")),
         "Hash of the inputs": record.get("input_hash"),
-        "Versions": [f"{name} {version}" for name, version in record.get("versions", {}).items()],
+        "Hash of the model code": record.get("code_hash"),
+        "Versions": [f"{name} {version}" for name, version in record.get("versions", {}).items() if version],
     }
     return {name: text for name, value in found.items() if (text := describe(value))}
 
@@ -53,4 +55,6 @@ def solves(record: Mapping[str, Any]) -> Exhibit:
     ]
     frame = pd.DataFrame(rows, columns=["Solve", "Solver", "Stages", "Iterations", "Residual", "Seconds"])
     note = "The residual is the largest violation of the model's conditions, recomputed from its equations."
+    if record.get("solve_count", 0) > len(frame):
+        note += f" These are the first {len(frame):,} of {record['solve_count']:,} solves."
     return Exhibit("Solves", frame.set_index("Solve"), {"Residual": SCIENTIFIC, "Seconds": 3}, note)

@@ -49,7 +49,7 @@ def choropleth(
         title = codes[0] if state_code(name) and groups is None else str(name)
         is_dark = colours[name][:3] @ (0.299, 0.587, 0.114) < 0.5
         for piece in _worth_a_label(codes):
-            _label(ax, piece, title, write(numbers[name]), "white" if is_dark else INK, 7 if groups is None else 8)
+            _label(ax, piece, title, write(numbers[name]), "white" if is_dark else INK, 6.5 if groups is None else 8)
     if shown:
         bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.3, -0.04, 0.4, 0.025)), orientation="horizontal")
         bar.ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
@@ -80,7 +80,7 @@ def flow_map(ax: Axes, flows: Mapping[tuple[Any, Any], float], label: str, group
         head = width + 5
         style = f"simple,tail_width={width},head_width={head + width / 2},head_length={head}"
         bend = "arc3,rad=0.2"  # so that the flows both ways between two places do not overlap
-        look = {"color": ARROW, "alpha": 0.7, "linewidth": 0, "shrinkA": 4, "shrinkB": 5, "zorder": 3}
+        look: dict[str, Any] = {"color": ARROW, "alpha": 0.7, "linewidth": 0, "shrinkA": 4, "shrinkB": 5, "zorder": 3}
         ax.add_patch(FancyArrowPatch(tuple(start), tuple(end), arrowstyle=style, connectionstyle=bend, **look))
     for name, found in pieces.items():
         ax.plot(*spot[name], "o", color=INK, markersize=3, zorder=4)
@@ -93,7 +93,7 @@ def flow_map(ax: Axes, flows: Mapping[tuple[Any, Any], float], label: str, group
         lines = [
             Line2D([], [], lw=WIDEST_ARROW * key / largest, c=ARROW, alpha=0.7, solid_capstyle="butt") for key in keys
         ]
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3, "frameon": False}
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3, "frameon": False}
         legend = ax.legend(lines, [f"{key:,.12g}" for key in keys], title=label, fontsize=8, title_fontsize=9, **place)
         legend.get_title().set_parse_math(False)
     cut = f"The {MOST_ARROWS} largest of {len(routes):,} flows." if len(routes) > MOST_ARROWS else ""
@@ -161,12 +161,18 @@ def _label(ax: Axes, piece: frozenset[str], title: str, value: str, colour: str,
         ax.plot([spot[0], x], [spot[1], y], color="#59636e", linewidth=0.4)
         _text(ax, (x, y), f" {title} {value} ", INK, size, align="left" if x > spot[0] else "right")
     else:
-        _text(ax, spot, f"{title}\n{value}", colour, size, halo=size > 7 or states.centre(piece)[1] < 20)
+        _text(ax, spot, f"{title}\n{value}", colour, size, halo=size > 7)
 
 
 def _text(ax: Axes, at: Any, text: str, colour: str, size: float, halo: bool = False, align: str = "center") -> None:
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0} if halo else None
-    look = {"color": INK if halo else colour, "fontsize": size, "ha": align, "va": "center", "bbox": box}
+    look: dict[str, Any] = {
+        "color": INK if halo else colour,
+        "fontsize": size,
+        "ha": align,
+        "va": "center",
+        "bbox": box,
+    }
     ax.text(at[0], at[1], text, parse_math=False, zorder=5, **look)
 
 

@@ -19,9 +19,9 @@ from openpyxl.utils import get_column_letter
 from milkshed.output import about
 from milkshed.output.display import SCIENTIFIC, decimals_of, format_cell, label_levels, split_heading
 from milkshed.results import Exhibit, Result
+from milkshed.tables.cells import LONGEST_SHEET_NAME
 
 MOST_ROWS = 100_000  # a sheet; beyond this a workbook is slow to write and to open
-LONGEST_SHEET_NAME = 31
 BOLD, TITLE = Font(name="Calibri", size=11, bold=True), Font(name="Calibri", size=13, bold=True)
 FOLDED = Alignment(wrap_text=True, vertical="top")
 HEADING = Alignment(wrap_text=True, horizontal="center")

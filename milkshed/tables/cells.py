@@ -14,10 +14,18 @@ MOST_ROWS = 1_000_000
 MOST_COLUMNS = 2_000
 MOST_CELLS = 10_000_000
 MOST_CHARACTERS = 200  # in a name or a number
+LONGEST_SHEET_NAME = 31  # Excel's limit
 
 UNCALCULATED = "#UNCALCULATED"  # stands for a formula whose value the workbook does not hold
 SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 INVISIBLE = dict.fromkeys([0x00AD, 0x200B, 0x200E, 0x200F, 0x202A, 0x202C, 0x2060, 0xFEFF])
+
+
+class Percent(float):
+    """A workbook's cell that holds 0.05 and shows 5%. Which of the two is meant depends on the column."""
+
+    def __str__(self) -> str:
+        return f"{100 * self:.15g}%"
 
 
 def check_size(rows: int, columns: int, cells: int) -> None:
@@ -32,7 +40,7 @@ def check_size(rows: int, columns: int, cells: int) -> None:
 
 def text_of(cell: Cell) -> str:
     """A cell as the user sees it: region 1 is `1`, though a workbook holds it as 1.0."""
-    if isinstance(cell, float) and cell.is_integer():
+    if type(cell) is float and cell.is_integer():
         return str(int(cell))
     text = "" if cell is None else str(cell)
     if text.startswith('="') and text.endswith('"'):  # how exports protect a leading zero from Excel

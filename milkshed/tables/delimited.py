@@ -20,7 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# What other code pages look like when read as Windows-1252: rare signs, signs or capitals inside words, runs of accents.
+# How other code pages look when read as Windows-1252: rare signs, signs or capitals inside words, runs of accents.
 _NOT_WESTERN = re.compile(
     r"[\ufffd‚ƒˆ˜¤¦¨¬¯¸]|[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÖØ-öø-ÿ]{2,}(?![A-Za-zÀ-ÿ])|[a-z][À-ÖØ-ÞŠŽŒŸ]|[ÂÃ][^\x00-\x7fÀ-ÿ]"
     r"|[A-Za-zÀ-ÿ][¡-¬®-³µ¶¹-¿†‡‰‹›™][A-Za-zÀ-ÿ]|[£¥¼½¾³¹][a-zà-ÿ]{2}"

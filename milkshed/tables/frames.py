@@ -1,6 +1,7 @@
 """From cells to checked frames: kinds, ranges, names across tables, and keys."""
 
 import datetime
+from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import islice
@@ -30,15 +31,23 @@ class Domains:
     def __init__(self, blocks: Mapping[Table, Block], damaged: list[Table]) -> None:
         self.members: dict[str, Spellings] = {}
         self.defined_in: dict[str, dict[str, None]] = {}
+        counts: dict[str, Counter[str]] = {}
         for block in blocks.values():
             for column, cells in block.cells.items():
-                if column.domain and column.defines:
+                if not column.domain:
+                    continue
+                names = Counter[str]()
+                for cell, count in Counter(cells).items():
+                    names[text_of(cell)] += count
+                counts.setdefault(column.domain, Counter()).update(names)
+                if column.defines:
                     self.defined_in.setdefault(column.domain, {})[block.place] = None
-                    members = self.members.setdefault(column.domain, {})
                     outside = {"", *map(fold, column.extra)}
-                    for name in map(text_of, dict.fromkeys(cells)):
-                        if fold(name) not in outside:
-                            members.setdefault(fold(name), name)
+                    members = self.members.setdefault(column.domain, {})
+                    members |= {key: name for name in names if (key := fold(name)) not in outside}
+        for domain, names in counts.items():  # each name takes its commonest spelling
+            commonest = {fold(name): name for name, _ in reversed(names.most_common()) if name}
+            self.members[domain] = {key: commonest[key] for key in self.members.get(domain, commonest)}
         for table in damaged:
             for column in table.columns:
                 if column.domain and column.defines:
@@ -73,15 +82,42 @@ class Domains:
         return read
 
 
-def build_frame(block: Block, table: Table, domains: Domains, problems: Problems) -> pd.DataFrame:
-    numbers = {column: NumberColumn(cells, block.delimiter) for column, cells in block.cells.items() if column.numeric}
-    marks_in_file = {mark for number_column in numbers.values() for mark in number_column.votes}
+def build_frames(blocks: Mapping[Table, Block], damaged: list[Table], problems: Problems) -> dict[str, pd.DataFrame]:
+    domains = Domains(blocks, damaged)
+    numbers = {
+        table: {
+            column: NumberColumn(column, cells, block.delimiter)
+            for column, cells in block.cells.items()
+            if column.numeric
+        }
+        for table, block in blocks.items()
+    }
+    marks = {table: {mark for column in numbers[table].values() for mark in column.votes} for table in blocks}
+    # Comma-separated files that were saved together show whether `"1,234"` in one of them has a thousands separator.
+    together = [table for table, block in blocks.items() if block.delimiter == ","]
+    if set().union(*(marks[table] for table in together)) == {"."}:
+        for table in together:
+            marks[table].add(".")
+    return {
+        table.name: _frame(block, table, numbers[table], marks[table], domains, problems)
+        for table, block in blocks.items()
+    }
+
+
+def _frame(
+    block: Block,
+    table: Table,
+    numbers: dict[Column, NumberColumn],
+    marks: set[str],
+    domains: Domains,
+    problems: Problems,
+) -> pd.DataFrame:
     declared = [column for column in table.columns if column in block.cells]
     data: dict[str, Any] = {}
     bad_keys: set[int] = set()
     for column in dict.fromkeys([*declared, *block.cells]):
         if column.numeric:
-            data[column.name], errors = _numbers(column, numbers[column], marks_in_file)
+            data[column.name], errors = _numbers(column, numbers[column], marks)
         else:
             data[column.name], errors = _words(column, block, domains)
         _report(errors, block, column, problems)
@@ -91,8 +127,8 @@ def build_frame(block: Block, table: Table, domains: Domains, problems: Problems
     return pd.DataFrame(data, index=pd.Index(np.array(block.rows, dtype=np.int64)))
 
 
-def _numbers(column: Column, cells: NumberColumn, marks_in_file: set[str]) -> tuple[np.ndarray, Errors]:
-    values = cells.values(marks_in_file)
+def _numbers(column: Column, cells: NumberColumn, marks: set[str]) -> tuple[np.ndarray, Errors]:
+    values = cells.values(marks)
     checks = [(np.isinf(values), "is too large. Write a finite number.")]
     if column.positive:
         checks.append((values <= 0, "must be above zero. Correct it."))
@@ -162,8 +198,9 @@ def _check_key(key: dict[str, Any], bad_keys: set[int], block: Block, problems: 
     repeats = [at for at, values in enumerate(keys) if at not in bad_keys and first.setdefault(values, at) != at]
     for position in repeats[:MOST_LISTED]:
         named = ", ".join(f"{name} {quoted(value)}" for name, value in zip(key, keys[position], strict=True))
+        row, earlier = block.rows[position], block.rows[first[keys[position]]]
+        original = "another column" if row == earlier else f"row {earlier}"
         problems.add(
-            f"{block.place}, row {block.rows[position]}",
-            f"{named} is a duplicate of row {block.rows[first[keys[position]]]}. Delete one, or combine the two.",
+            f"{block.place}, row {row}", f"{named} is a duplicate of {original}. Delete one, or combine the two."
         )
     problems.count_more(len(repeats) - MOST_LISTED)

@@ -1,16 +1,18 @@
 """Numbers as people write them: `1,234.5`, `1.234,5`, `1 234`, `$12`, `(3)`."""
 
+import datetime
 import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from milkshed.errors import InputError
-from milkshed.tables.cells import MOST_CHARACTERS, Cell, checked_text, quoted, text_of
+from milkshed.tables.cells import MOST_CHARACTERS, Cell, Percent, checked_text, quoted, text_of
+from milkshed.tables.schema import Column
 
 MISSING = {"", "na", "n/a", "n.a.", "(na)", "#n/a", "nan", "null", "none", ".", ".."}
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -67,6 +69,8 @@ def readings(cell: Cell) -> Readings:
             return Readings(point, comma, currency)
     if text.endswith("%"):
         raise InputError(f"{quoted(cell)} has a percent sign. Write a plain number in the column's unit.")
+    if isinstance(cell, datetime.date | datetime.time):
+        raise InputError(f"{quoted(cell)} is a date, not a number. Format the column as numbers and retype it.")
     if text in ("-", "--"):
         raise InputError("a dash may mean zero or unknown. Write the number.")
     raise InputError(f"{quoted(cell)} is not a number. Write digits only, without units or notes.")
@@ -74,7 +78,7 @@ def readings(cell: Cell) -> Readings:
 
 def is_number(cell: Cell) -> bool:
     try:
-        point = readings(cell).point
+        point = readings(text_of(cell).removesuffix("%").strip()).point
     except InputError:
         return False
     return point is None or not math.isnan(point)
@@ -114,9 +118,10 @@ def _choose(cell: Cell, found: Readings, decimal: str | None) -> float:
 class NumberColumn:
     """The cells of one column, and what they show about its decimal mark."""
 
-    def __init__(self, cells: Sequence[Cell], delimiter: str | None) -> None:
+    def __init__(self, column: Column, cells: Sequence[Cell], delimiter: str | None) -> None:
+        self.column = column
         self.cells = cells
-        self.comma_separated = delimiter == ","
+        self.delimiter = delimiter
         self.votes: Counter[str] = Counter()  # cells that only one decimal mark can explain
         self.errors: dict[int, str] = {}
         self._readings: dict[int, Readings] = {}
@@ -125,7 +130,7 @@ class NumberColumn:
             return
         for position, cell in enumerate(cells):
             try:
-                found = self._readings[position] = readings(cell)
+                found = self._readings[position] = self._read(cell)
             except InputError as error:
                 self.errors[position] = str(error)
                 continue
@@ -133,6 +138,16 @@ class NumberColumn:
                 self.votes["."] += 1
             elif found.point is None:
                 self.votes[","] += 1
+
+    def _read(self, cell: Cell) -> Readings:
+        """`5%` is 5 in a column of percentages and 0.05 in a column of shares. Elsewhere it is refused."""
+        whole = 100 if re.search("percent|pct", self.column.name) else 1 if self.column.high == 1 else None
+        if whole and isinstance(cell, Percent):
+            return Readings(cell * whole, cell * whole)
+        if whole and isinstance(cell, str) and cell.endswith("%") and is_number(cell):
+            point, comma, _ = readings(cell[:-1])
+            return Readings(point and point / (100 / whole), comma and comma / (100 / whole))
+        return readings(cell)
 
     def _read_plain(self) -> np.ndarray | None:
         """The quick way, for a column of nothing but digits and decimal points."""
@@ -149,11 +164,11 @@ class NumberColumn:
             return None
         return values
 
-    def values(self, marks_in_file: set[str]) -> np.ndarray:
+    def values(self, marks_nearby: set[str]) -> np.ndarray:
         """The numbers, with NaN for empty cells and for those now listed in `errors`."""
         if self._plain is not None:
             return self._plain
-        decimal = self._decimal_mark(marks_in_file)
+        decimal = self._decimal_mark(marks_nearby)
         signs = Counter(found.currency for found in self._readings.values() if len(found.currency) == 1)
         usual = signs.most_common(1)[0][0] if signs else ""
         values = np.full(len(self.cells), np.nan)
@@ -167,16 +182,26 @@ class NumberColumn:
                 self.errors[position] = f"{quoted(cell)} is not in {usual} like the others. Use one currency."
         return values
 
-    def _decimal_mark(self, marks_in_file: set[str]) -> str | None:
+    def _decimal_mark(self, marks_nearby: set[str]) -> str | None:
+        """The mark that this column shows, or failing that the columns near it. None if it is in doubt."""
         texts = [cell for cell in self.cells if isinstance(cell, str)]
         if len(self.votes) == 2:
             return self.votes.most_common(1)[0][0]
-        marks = set(self.votes) or marks_in_file
-        if self.comma_separated:
+        marks = set(self.votes) or marks_nearby
+        if self.delimiter == ",":
             if not self.votes and not any("," in text for text in texts):
                 return "." if "," not in marks or not any("." in text for text in texts) else None
             if marks == {","} and not any(re.search(r"\.\d{3}[.,]", text) for text in texts):
                 return None  # one stray `0,5` must not turn every `1.234` into thousands
             if not marks and any(text.startswith(("$", "£", "¥")) for text in texts):
                 return "."
+        if not marks and self.column.kind == "integer":  # a count of `1,234` has no decimals
+            return _mark_of_whole_numbers(self._readings.values(), {",": ".", ";": ","}.get(self.delimiter or ""))
         return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _mark_of_whole_numbers(cells: Iterable[Readings], usual: str | None) -> str | None:
+    """The delimiter's usual decimal mark, if it alone makes every cell a whole number."""
+    known = [(point, comma) for point, comma, _ in cells if point and comma and math.isfinite(point + comma)]
+    whole = {mark for at, mark in enumerate(".,") if all(pair[at].is_integer() for pair in known)}
+    return usual if whole == {usual} else None

@@ -12,9 +12,10 @@ import pandas as pd
 from milkshed.errors import InputError
 from milkshed.names import fold, some
 from milkshed.tables import delimited
-from milkshed.tables.cells import MOST_BYTES, Grid
-from milkshed.tables.frames import Domains, build_frame
-from milkshed.tables.layout import Block, cut_block, filled_rows, find_header, nearest
+from milkshed.tables.cells import LONGEST_SHEET_NAME, MOST_BYTES, Grid
+from milkshed.tables.frames import build_frames
+from milkshed.tables.header import filled_rows, find_header, nearest
+from milkshed.tables.layout import Block, cut_block
 from milkshed.tables.problems import Problems
 from milkshed.tables.schema import Table
 from milkshed.tables.workbook import Workbook
@@ -22,7 +23,6 @@ from milkshed.tables.workbook import Workbook
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 UNREADABLE_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".gdx", ".dta", ".zip", ".gz")
-LONGEST_SHEET_NAME = 31
 
 
 class Location(NamedTuple):
@@ -100,8 +100,7 @@ class Source:
                 problems.add("", str(error))
             if len(problems) > count:
                 damaged.append(table)
-        domains = Domains(blocks, damaged)
-        frames = {table.name: build_frame(block, table, domains, problems) for table, block in blocks.items()}
+        frames = build_frames(blocks, damaged, problems)
         problems.raise_if_any()
         return frames
 

@@ -2,12 +2,12 @@
 
 import os
 import shutil
-import tempfile
 from pathlib import Path
 
 from milkshed.errors import InputError
+from milkshed.output.staging import staged
 from milkshed.tables.schema import DataSet
-from milkshed.tables.source import LONGEST_SHEET_NAME, TEXT_SUFFIXES, UNREADABLE_SUFFIXES, Source
+from milkshed.tables.source import TEXT_SUFFIXES, UNREADABLE_SUFFIXES, Source
 
 
 def write_template(dataset: DataSet, destination: Path) -> None:
@@ -16,33 +16,20 @@ def write_template(dataset: DataSet, destination: Path) -> None:
     suffix = destination.suffix.lower()
     if suffix in (*TEXT_SUFFIXES, *UNREADABLE_SUFFIXES, ".xlsm"):
         raise InputError(f"{destination}: a template is a folder or an .xlsx workbook. Change the name.")
-    try:
-        empty_folder = suffix != ".xlsx" and destination.is_dir() and not any(destination.iterdir())
-        if os.path.lexists(destination) and not empty_folder:
-            raise InputError(f"{destination} already exists, and is left as it is. Choose a new name.")
-        destination.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(
-            prefix=".milkshed-", dir=destination if empty_folder else destination.parent
-        ) as staging:
-            staged = Path(staging, "template")
-            (_write_workbook if suffix == ".xlsx" else _copy_files)(dataset, staged)
-            if empty_folder:
-                for file in list(staged.iterdir()):
-                    file.rename(destination / file.name)
-            else:
-                staged.rename(destination)
-    except OSError as error:
-        raise InputError(f"{destination} cannot be written ({error.strerror}). Choose another place.") from None
-
-
-def _copy_files(dataset: DataSet, folder: Path) -> None:
-    folder.mkdir()
-    for file in Source(dataset.folder).files():
-        shutil.copyfile(file, folder / file.name)
+    is_empty_folder = os.path.isdir(destination) and os.access(destination, os.R_OK) and not os.listdir(destination)
+    if os.path.lexists(destination) and (suffix == ".xlsx" or not is_empty_folder):
+        raise InputError(f"{destination} already exists, and is left as it is. Choose a new name.")
+    if suffix == ".xlsx":
+        with staged(destination.parent) as stage:
+            _write_workbook(dataset, stage / destination.name)
+    else:
+        with staged(destination) as stage:
+            for file in Source(dataset.folder).files():
+                shutil.copyfile(file, stage / file.name)
 
 
 def _write_workbook(dataset: DataSet, path: Path) -> None:
     from milkshed.output.workbook import write_frames
 
     frames = Source(dataset.folder, builtin=True).read(dataset.tables)
-    write_frames({name[:LONGEST_SHEET_NAME]: frame for name, frame in frames.items()}, path)
+    write_frames(frames, path)

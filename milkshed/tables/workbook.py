@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from milkshed.errors import InputError
-from milkshed.tables.cells import MOST_UNPACKED_BYTES, UNCALCULATED, Cell, Grid, check_size
+from milkshed.tables.cells import MOST_UNPACKED_BYTES, UNCALCULATED, Cell, Grid, Percent, check_size
 
 
 class Workbook:
@@ -89,6 +89,8 @@ def _value(cell: Any) -> Cell:
         return str(value).upper()
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):  # 1 shown as 01
         return str(value).zfill(len(cell.number_format))
+    if isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format):
+        return Percent(value)
     return value
 
 

@@ -1,0 +1,34 @@
+"""Accounts for the state-level gravity model. SOURCES.md says where the built-in figures come from."""
+
+from milkshed.algebra import Model
+from milkshed.data.gravity.loader import SOYBEANS_AND_WHEAT, load
+
+DATASETS = (SOYBEANS_AND_WHEAT,)
+
+__all__ = ["DATASETS", "SOYBEANS_AND_WHEAT", "example_models", "load"]
+
+
+def example_models() -> dict[str, Model]:
+    """Both closures on a small made-up good. The built-in goods have no imports, so some equations would not show."""
+    import pandas as pd
+
+    from milkshed.models.gravity.calibration import Accounts
+    from milkshed.models.gravity.equilibria import anchor_model
+    from milkshed.models.gravity.parameters import ELASTICITIES, SHOCK_ELASTICITIES
+    from milkshed.models.gravity.shocks import Shock, build_shock_model
+
+    states, ports = ["IA", "IL", "TX"], ["LA_NEWO", "WA_SEAT"]
+    data = Accounts(
+        "a good",
+        production=pd.Series([50.0, 40.0, 10.0], states),
+        absorption=pd.Series([20.0, 20.0, 30.0], states),
+        exports=pd.Series([30.0, 10.0], ports),
+        imports=pd.Series([4.0, 6.0], ports),
+        miles=pd.DataFrame(500.0, states + ports, states + ports),
+    )
+    defaults, shock_defaults = (
+        {one.name: one.default for one in group} for group in (ELASTICITIES, SHOCK_ELASTICITIES)
+    )
+    anchor, unchanged = anchor_model(data, defaults), dict.fromkeys(ports, 1.0)
+    shocked = build_shock_model(data, anchor, Shock(frozenset(), unchanged, unchanged, shock_defaults))
+    return {"State trade, with values fixed": anchor, "A shock to state trade, with farm quantities fixed": shocked}

@@ -1,0 +1,43 @@
+"""The paper's closure, and the check on every equation that a solve leaves out."""
+
+import math
+
+import pyomo.environ as pyo
+
+from milkshed.algebra import Model
+from milkshed.errors import SolveError
+
+ADDING_UP_TOLERANCE = 1e-7  # relative
+
+
+def hold_values_fixed(m: Model, numeraire: str | None = None) -> None:
+    """Fix the observed values, which leaves only relative prices to be found and one market redundant.
+
+    The numeraire is the farm price of the state named, by default the largest producer. Imports need a numeraire of
+    their own where no domestic good competes with them.
+    """
+    for values in (m.log_revenue, m.log_absorption, m.log_port_exports, m.log_port_imports):
+        values.fix()
+    if m.producers:
+        r = numeraire or max(m.producers, key=m.production_share.__getitem__)
+        m.log_farm_price[r].fix()
+        m.farm_market[r].deactivate()
+    if m.entries and not m.domestic_buyers:
+        k = max(m.entries, key=m.entry_share.__getitem__)
+        m.log_landed_price[k].fix()
+        m.import_market[k].deactivate()
+
+
+def verify_adding_up(m: Model) -> float:
+    """The largest relative gap in those of (16)-(19) that were not imposed. Raises SolveError unless they hold."""
+    families = (m.absorption_balance, m.farm_market, m.import_market, m.export_balance)
+    left_out = [equation for family in families for equation in family.values() if not equation.active]
+    gaps = {equation: abs(pyo.value(equation.body) - pyo.value(equation.upper)) for equation in left_out}
+    worst = max(gaps, key=gaps.__getitem__)
+    if not gaps[worst] <= ADDING_UP_TOLERANCE:
+        raise SolveError(
+            f"{m.name}: the flows do not add up. {worst.name} is off by {100 * math.expm1(gaps[worst]):.3g}%  "
+            f"[{worst.parent_component().doc}]\n"
+            "The other equations should imply it. If you edited a unit cost or a flow, edit the other to match."
+        )
+    return gaps[worst]

@@ -1,0 +1,162 @@
+"""The tables for people: Tables 1 and 2 for any good, imports, exposure to a shock, and the flow matrices."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+
+import pandas as pd
+
+from milkshed.models.gravity.equilibria import Study
+from milkshed.models.gravity.outcomes import FLOWS, is_one_nest, resistances
+from milkshed.results import Exhibit
+
+TOTAL, OTHER_PORTS = "Total", "(ports in no state)"
+# The paper's goods, by their GTAP codes. Table 1 calls all oilseeds soybeans.
+GOOD_NAMES = {
+    "c_b": "sugar crops",
+    "ctl": "cattle, sheep, goats and horses",
+    "gro": "other grains",
+    "oap": "other animal products",
+    "ocr": "other crops",
+    "osd": "soybeans",
+    "pdr": "rice",
+    "pfb": "plant fibers",
+    "v_f": "vegetables, fruit and nuts",
+    "wht": "wheat",
+    "wol": "wool",
+}
+
+
+def title_of(study: Study) -> str:
+    good = study.data.good
+    return f"{GOOD_NAMES[good.lower()]} ({good})" if good.lower() in GOOD_NAMES else good
+
+
+def money_decimals(study: Study) -> int:
+    """Enough to show four digits of the largest value."""
+    largest = max(study.data.production.max(), study.data.absorption.max())
+    return max(0, 3 - math.floor(math.log10(largest)))
+
+
+def exhibits(studies: Sequence[Study], port_states: Mapping[str, str], money: str) -> dict[str, Exhibit]:
+    """A run with a shock prints the shock's tables, and keeps the benchmark's for the report."""
+    tables = [(study, shock_exhibits(study, money)) for study in studies if study.shocked]
+    tables += [(study, benchmark_exhibits(study, port_states, money)) for study in studies]
+    tables += [(study, flow_exhibits(study, money)) for study in studies]
+    return {f"{name}_{study.data.good}": exhibit for study, by_name in tables for name, exhibit in by_name.items()}
+
+
+def benchmark_exhibits(study: Study, port_states: Mapping[str, str], money: str) -> dict[str, Exhibit]:
+    data, digits, printed = study.data, money_decimals(study), not study.shocked
+    subject = title_of(study) + (" before the shock" if study.shocked else "")
+    found = {}
+    for trade in ["exports"] * bool(data.exits) + ["imports"] * bool(data.entries):
+        frame = trade_table(study, trade, port_states)
+        decimals = {column: 2 if "Ratio" in column else 1 if "%" in column else digits for column in frame.columns}
+        found[trade] = Exhibit(f"State {trade} of {subject}, in {money}", frame, decimals, printed=printed)
+    title = f"Domestic sales of {subject}, in {money}"
+    found["sales"] = Exhibit(title, interstate_table(study), digits, printed=printed and not found)
+    if is_one_nest(study):
+        frame = pd.DataFrame(resistances(study, study.benchmark)).rename(columns=str.title).rename_axis("State")
+        note = f"The inward resistance of {data.absorption.idxmax()}, the largest buyer, is set to 1."
+        found["resistances"] = Exhibit(f"Multilateral resistances for {subject}", frame, 4, note, printed)
+    return found
+
+
+def shock_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
+    digits, title, printed = money_decimals(study), title_of(study), is_affected(study)
+    decimals: dict[Hashable, int] = {"Benchmark": digits, "Shock": digits, "Change": digits + 1, "Change, %": 2}
+    found = {}
+    if study.data.producers:
+        found["revenue"] = Exhibit(
+            f"Farm revenue from {title}, in {money}", revenue_table(study), decimals, "", printed
+        )
+    if study.data.exits or study.data.entries:
+        found["ports"] = Exhibit(f"Port trade in {title}, in {money}", port_table(study), digits, "", printed)
+    return found
+
+
+def flow_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
+    found = {}
+    when = "after the shock" if study.shocked else "with trade costs"
+    note = "Origins are in rows. Rows and columns of zeros are left out."
+    for name, direction in FLOWS.items():
+        flows = getattr(study.compared[1], name)
+        flows = flows.loc[flows.any(axis="columns"), flows.any()]
+        if not flows.empty:
+            title = f"Flows of {title_of(study)} from {direction} {when}, in {money}"
+            found[name] = Exhibit(title, flows, money_decimals(study) + 1, note, printed=False)
+    return found
+
+
+def trade_table(study: Study, trade: str, port_states: Mapping[str, str]) -> pd.DataFrame:
+    """The layout of Tables 1 and 2 for "exports", which the anchor shares out by production, or for "imports"."""
+    base = "production" if trade == "exports" else "absorption"
+    by_port = getattr(study.data, trade).groupby(lambda port: port_states.get(port, OTHER_PORTS)).sum()
+    values = {
+        "base": getattr(study.data, base),
+        "shared": getattr(study.anchor, trade),
+        "by port": by_port,
+        "gravity": getattr(study.benchmark, trade),
+    }
+    rows = pd.DataFrame(values).fillna(0.0)
+    rows = _with_total(rows[rows.any(axis="columns")].sort_values("base", ascending=False, kind="stable"))
+    percent = 100 * rows / rows.loc[TOTAL]
+    return pd.DataFrame(
+        {
+            base.title(): rows["base"],
+            f"{base.title()} share, %": percent["base"],
+            f"{trade.title()} by {base} share": rows["shared"],
+            f"{trade.title()} by port": rows["by port"],
+            f"Gravity {trade}": rows["gravity"],
+            "Gravity share, %": percent["gravity"],
+            f"Ratio, gravity to {base} share": rows["gravity"] / rows["shared"],
+        }
+    )
+
+
+def revenue_table(study: Study) -> pd.DataFrame:
+    """Producing states, those that lose the largest share of their revenue first."""
+    before, after = study.compared
+    rows = pd.DataFrame(
+        {
+            ("Revenue", "Benchmark"): before.revenue,
+            ("Revenue", "Shock"): after.revenue,
+            ("Exports", "Benchmark"): before.exports,
+            ("Exports", "Shock"): after.exports,
+        }
+    ).loc[study.data.producers]
+    order = (after.revenue / before.revenue)[rows.index].round(9).sort_values(kind="stable").index
+    rows = _with_total(rows.loc[order])
+    change = rows["Revenue", "Shock"] - rows["Revenue", "Benchmark"]
+    rows.insert(2, ("Revenue", "Change"), change)
+    rows.insert(3, ("Revenue", "Change, %"), 100 * change / rows["Revenue", "Benchmark"])
+    return rows
+
+
+def port_table(study: Study) -> pd.DataFrame:
+    columns = {}
+    for side, at in zip(("Benchmark", "Shock"), study.compared, strict=True):
+        columns["Exports", side] = at.export_flows.sum()
+        columns["Imports", side] = at.import_flows.sum(axis="columns")
+    rows = pd.DataFrame(columns).sort_index(axis="columns")
+    rows = rows.sort_values([("Exports", "Benchmark"), ("Imports", "Benchmark")], ascending=False)
+    traded = ["Exports"] * bool(study.data.exits) + ["Imports"] * bool(study.data.entries)
+    return _with_total(rows.loc[rows.any(axis="columns"), traded], "Port")
+
+
+def interstate_table(study: Study) -> pd.DataFrame:
+    """What stays in each state, leaves it and enters it."""
+    flows = study.benchmark.interstate_flows
+    local = pd.Series({state: flows.at[state, state] for state in flows.index})
+    columns = {"Within the state": local, "To other states": flows.sum(axis="columns") - local}
+    return _with_total(pd.DataFrame(columns | {"From other states": flows.sum() - local}))
+
+
+def is_affected(study: Study) -> bool:
+    before, after = study.compared
+    moved = sum((getattr(after, name) - getattr(before, name)).abs().to_numpy().sum() for name in FLOWS)
+    return bool(moved > 1e-8 * (study.data.production.sum() + study.data.imports.sum()))
+
+
+def _with_total(rows: pd.DataFrame, label: str = "State") -> pd.DataFrame:
+    return pd.concat([rows, rows.sum().to_frame(TOTAL).T]).rename_axis(label)

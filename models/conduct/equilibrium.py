@@ -1,0 +1,121 @@
+"""Solving one case after another on one model, by the single MCP or by the paper's iteration."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import pyomo.environ as pyo
+
+from milkshed.algebra import Model
+from milkshed.errors import InputError, SolveError
+from milkshed.models.conduct import symbols
+from milkshed.models.conduct.equations import build_model
+from milkshed.models.conduct.iteration import PROGRAMMES, STOPPING_ERROR, iterate, supply_gaps
+from milkshed.models.conduct.market import Market
+from milkshed.models.conduct.outcomes import Equilibrium, read_equilibrium
+from milkshed.models.conduct.structure import Case, Structure
+from milkshed.models.conduct.ties import Route, Ties
+from milkshed.solving import Solution
+from milkshed.solving.residual import describe, violations
+from milkshed.solving.solution import TOLERANCE
+
+Solve = Callable[[Model, str], Solution]
+
+METHODS = ("mcp", *PROGRAMMES)
+MOST_TIE_ROUNDS = 60
+DETERRENT = 1e-3  # a passing surcharge that keeps milk off the tied routes that the rule leaves empty
+
+
+@dataclass(frozen=True)
+class Solvers:
+    """The caller's solvers, one for each kind of problem. Each takes a model and a label."""
+
+    main: Solve
+    nearby: Solve  # one of many similar equilibria
+    tie_plan: Solve  # a small QP
+    least_change: Solve  # an equilibrium, moving tied flows as little as it can
+
+
+class Economy:
+    """A market's curves, ready to be solved under any policy and any of `structures`."""
+
+    def __init__(self, market: Market, structures: Iterable[Structure], solvers: Solvers, method: str = "mcp") -> None:
+        self.solvers, self.method = solvers, method
+        self.scales = market.scales()
+        self.model = build_model(market.rescaled(*self.scales), structures)
+        self.ties = Ties(self.model)
+        self._competitive_prices: dict[Market, dict[str, float]] = {}
+        self._started = False
+
+    def solve(self, case: Case, label: str, *, nearby: bool = False) -> Equilibrium:
+        m, solve = self.model, self.solvers.nearby if nearby else self.solvers.main
+        if case.needs_differentials and case.market not in self._competitive_prices:
+            competition = replace(case, structure=Structure.of(case.structure.regions))
+            self.solve(competition, "competitive differentials", nearby=nearby)
+        scaled = replace(case, market=case.market.rescaled(*self.scales))
+        symbols.set_case(m, scaled, self._competitive_prices[case.market] if case.needs_differentials else {})
+        if not self._started:
+            symbols.set_start(m)
+            self._started = True
+        tied = self._solve_mcp(solve, label) if self.method == "mcp" else self._iterate(scaled, label)
+        self._refuse_short_supply(case)
+        self._verify(label)
+        if not case.structure.coalitions:
+            self._competitive_prices[case.market] = m.pooled_price.extract_values()
+        return read_equilibrium(m, case, self.scales, has_ties=bool(tied))
+
+    def _break_ties(self) -> list[Route]:
+        self.ties.choose_prices()
+        return self.ties.choose_flows(lambda plan: self.solvers.tie_plan(plan, "tied routes"))
+
+    def _solve_mcp(self, solve: Solve, label: str) -> list[Route]:
+        """One solve, unless the tie rule moves revenue between pools, and supply must follow."""
+        m = self.model
+        solve(m, label)
+        for _ in range(MOST_TIE_ROUNDS):
+            tied = self._break_ties()
+            if not tied or max(map(abs, supply_gaps(m).values())) <= STOPPING_ERROR:
+                return tied
+            costs = {route: m.transport_cost[route].value for route in tied if m.shipped[route].value == 0}
+            m.transport_cost.store_values({route: cost + DETERRENT for route, cost in costs.items()})
+            self.solvers.least_change(m, "chosen routes only")
+            m.transport_cost.store_values(costs)
+            self.solvers.least_change(m, f"{label}, ties settled")
+        raise SolveError(
+            f"In the solve '{label}': supply did not settle after the choice among tied routes. Use --method qp, or "
+            "make the transport costs differ a little."
+        )
+
+    def _iterate(self, case: Case, label: str) -> list[Route]:
+        tied: list[Route] = []
+
+        def solve(programme: Model, number: int | None) -> Solution:
+            return self.solvers.main(programme, label if number is None else f"round {number}")
+
+        def break_ties() -> None:
+            tied[:] = self._break_ties()
+
+        iterate(self.model, case, self.method, solve, break_ties)
+        return tied
+
+    def _verify(self, label: str) -> None:
+        """The point that is reported, after ties and whatever the method, must satisfy equations.py."""
+        if broken := [found for found in violations(self.ties.system, ()) if found.size > TOLERANCE]:
+            raise SolveError(
+                f"In the solve '{label}': the answer does not satisfy the equilibrium conditions.\n{describe(broken)}\n"
+                "After an edit to equations.py, use --method mcp or make the same edit in programmes.py."
+            )
+
+    def _refuse_short_supply(self, case: Case) -> None:
+        m, (quantity, price) = self.model, self.scales
+        faults = []
+        for i in m.regions:
+            if (wished := pyo.value(m.supply_curve[i])) < m.least_supply[i] - TOLERANCE:
+                at = f"at its pooled price of {m.pooled_price[i].value * price:,.6g}"
+                faults.append(
+                    f"region {i} would supply {max(wished, 0) * quantity:,.6g} {at}, which is below its outside "
+                    f"shipment of {m.outside_shipment[i] * quantity:,.6g}. Lower outside_shipment or raise its supply."
+                    if m.outside_shipment[i] > 0
+                    else f"region {i} would supply no milk {at}, and so has no pool. Raise its supply curve."
+                )
+        if faults:
+            raise InputError(f"Under {case.structure.name}, " + " Also, ".join(faults))

@@ -1,0 +1,126 @@
+"""One rule for choosing among equally profitable shipping plans, so that no result depends on the solver.
+
+Transport costs the same for all milk, so ties are common: two price takers who both deliver to a region can swap
+its fluid market for its quota. The choice matters beyond the flows, since whoever fills a quota collects its rent.
+
+The rule: keep as much milk at home as possible, counting milk in a region's own quota twice, and spread what is
+still tied as evenly as possible.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
+
+import pyomo.environ as pyo
+
+from milkshed.algebra import Model
+from milkshed.models.conduct.market import FLUID, OVER_QUOTA, WITHIN_QUOTA
+from milkshed.solving.residual import Evaluator
+from milkshed.solving.system import System
+
+Route = tuple[str, str, str]
+Limits = dict[Hashable, tuple[float | None, float | None]]
+
+NEGLIGIBLE = 1e-9
+
+
+class Ties:
+    """The ties in a model's current solution. Margins are read from the model's own equations."""
+
+    def __init__(self, m: Model) -> None:
+        self.m = m
+        self.system = System(m)
+        self._margin = {id(pair.level): pair.margin for pair in self.system.pairs}
+
+    def margins(self, variable: pyo.Var) -> dict[Hashable, float]:
+        value = Evaluator()
+        return {key: value(self._margin[id(level)]) for key, level in variable.items() if id(level) in self._margin}
+
+    def choose_prices(self) -> None:
+        """Where nothing is traded a range of prices is an equilibrium. Take the worth of the first unit."""
+        m = self.m
+        for j, margin in self.margins(m.fluid_demand).items():
+            if margin > NEGLIGIBLE:
+                m.fluid_price[j].value -= margin
+        if unused := [j for j in m.regions if m.quota[j].value == 0]:
+            margins = self.margins(m.shipped)
+            for j in unused:
+                excess = min(margins.get((i, WITHIN_QUOTA, j), float("inf")) for i in m.regions)
+                m.quota_rent[j] = max(m.quota_rent[j].value - excess, 0.0)
+
+    def choose_flows(self, solve: Callable[[Model], object]) -> list[Route]:
+        """Load the plan that the rule picks, at the current prices and supplies. Returns the tied routes."""
+        m, margins = self.m, self.margins(self.m.shipped)
+        player = {i: p for i, p in m.memberships if m.member[i, p].value}
+        ends = {
+            route: (("board", route[0]), self._buyer(route, player))
+            for route, margin in margins.items()
+            if margin <= NEGLIGIBLE or m.shipped[route].value > NEGLIGIBLE
+        }
+        slack = self._slack()
+        ends = _on_cycles(ends, slack)
+        if not ends:
+            return []
+        before = {route: m.shipped[route].value for route in ends}
+        plan = _plan(before, ends, slack)
+        solve(plan)
+        chosen = {
+            route: flow if flow > NEGLIGIBLE / 1000 else 0.0 for route, flow in plan.flow.extract_values().items()
+        }
+        m.shipped.set_values(chosen)
+        after = self.margins(m.shipped)
+        if any(abs(after[route] - margins[route]) > 100 * NEGLIGIBLE for route in ends):
+            m.shipped.set_values(before, skip_validation=True)  # an edited equation tells these routes apart
+            return []
+        return list(ends)
+
+    def _buyer(self, route: Route, player: dict[str, str]) -> Hashable:
+        """The total that a shipment counts toward. A player with a markup minds its own fluid sales."""
+        m, (i, outlet, j) = self.m, route
+        if outlet == FLUID and i in player and m.conjecture[player[i], j].value > -1:
+            return outlet, j, player[i]
+        return outlet, j
+
+    def _slack(self) -> Limits:
+        """How far each total may fall and rise, where a price of zero lets it move at all."""
+        m = self.m
+        slack: Limits = {(OVER_QUOTA, j): (None, None) for j in m.regions}
+        for price, total in ((m.marginal_revenue, "board"), (m.quota_rent, WITHIN_QUOTA), (m.fluid_price, FLUID)):
+            for i, room in self.margins(price).items():
+                if price[i].value <= NEGLIGIBLE:
+                    slack[total, i] = (max(room, 0.0), None) if total == FLUID else (None, max(room, 0.0))
+        return slack
+
+
+def _on_cycles(ends: dict[Route, tuple[Hashable, Hashable]], slack: Limits) -> dict[Route, tuple[Hashable, Hashable]]:
+    """Drop each route that a fixed total pins down because no other route shares it, until none is left."""
+    while True:
+        sharing = Counter(total for pair in ends.values() for total in pair)
+        free = {route: pair for route, pair in ends.items() if all(sharing[end] > 1 or end in slack for end in pair)}
+        if len(free) == len(ends):
+            return free
+        ends = free
+
+
+def _plan(flows: dict[Route, float], ends: dict[Route, tuple[Hashable, Hashable]], slack: Limits) -> Model:
+    plan = pyo.ConcreteModel(name="Tied routes")
+    plan.flow = pyo.Var(list(ends), within=pyo.NonNegativeReals, initialize=0.0)
+    routes_of = defaultdict(list)
+    for route, pair in ends.items():
+        for total in pair:
+            routes_of[total].append(route)
+    plan.totals = pyo.ConstraintList()
+    for total, routes in routes_of.items():
+        now, planned = sum(max(flows[route], 0.0) for route in routes), sum(plan.flow[route] for route in routes)
+        fall, rise = slack.get(total, (0.0, 0.0))
+        if total not in slack:
+            plan.totals.add(planned == now)
+        elif fall is not None:
+            plan.totals.add(planned >= now - fall)
+        elif rise is not None:
+            plan.totals.add(planned <= now + rise)
+    # A unit moved round any cycle changes the squares by less than this weight, so they only break remaining ties.
+    weight = 1 + 2 * sum(flows.values())
+    away = sum(plan.flow[i, outlet, j] for i, outlet, j in ends if i != j)
+    own_quota = sum(plan.flow[i, outlet, j] for i, outlet, j in ends if i == j and outlet == WITHIN_QUOTA)
+    plan.rule = pyo.Objective(expr=weight * (away - own_quota) + sum(flow**2 for flow in plan.flow.values()) / 2)
+    return plan

@@ -1,0 +1,77 @@
+"""The combined forecast from one origin, with its members and intervals taken from the record known at that origin."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from milkshed.models.forecast.combination import CANDIDATES, Spread, choose_weights, combine, errors, spread
+from milkshed.models.forecast.history import History, ShortHistoryError, naive_forecast
+from milkshed.models.forecast.methods import RESPONSE, Forecaster
+from milkshed.models.forecast.series import FORECAST, HORIZON, REMOVALS
+from milkshed.models.forecast.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class Combination:
+    weights: np.ndarray  # by candidate and variable. Only those of the behavioural series are used
+    spread: Spread
+    simulation: Simulation  # loaded and aimed at the combined forecast, until the forecaster's next use
+
+
+def combination(forecaster: Forecaster, origin: pd.Period, memory: int) -> Combination:
+    """The record is the candidates' forecasts from the last `memory` origins, against the data up to this origin.
+
+    The rule is replayed through the record, each time on the errors known by then. The intervals therefore rest on
+    errors that `combined` would really have made, and not on those of members picked with hindsight.
+    """
+    histories = _histories(forecaster, origin, memory)
+    history = histories[-1]
+    forecasts = np.array([[forecaster.forecast(name, past.origin) for name in CANDIDATES] for past in histories])
+    actual = np.array([history.observed[past.now + 1 : past.now + 1 + HORIZON] for past in histories])
+    past_errors = errors(forecasts, actual[:, None])
+    targets = np.array([past.now + np.arange(1, HORIZON + 1) for past in histories])
+
+    replayed = []
+    for past, candidates in zip(histories, forecasts, strict=True):
+        known = np.where((targets <= past.now)[:, None, :, None], past_errors, np.nan)
+        weights = choose_weights(known, available=np.isfinite(candidates).all(axis=1))
+        replayed.append(_completed(past, combine(candidates, weights), candidates))
+
+    own_spread = spread(errors(np.array(replayed), actual), _naive_errors(history))
+    _carry_over(own_spread, history)
+    simulation = forecaster.loaded(RESPONSE, origin)
+    simulation.aim_at(replayed[-1])
+    return Combination(weights, own_spread, simulation)
+
+
+def _histories(forecaster: Forecaster, origin: pd.Period, memory: int) -> list[History]:
+    histories = []
+    for past in pd.period_range(max(origin - memory, forecaster.data.index[0]), origin - 1):
+        with suppress(ShortHistoryError):
+            histories.append(forecaster.history(past))
+    return [*histories, forecaster.history(origin)]
+
+
+def _completed(history: History, combined: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    """Only the behavioural series are averaged. The rest follows from them, so that the balances close."""
+    removals = np.isin(FORECAST, REMOVALS)
+    columns = history.with_forecast(np.where(removals, candidates[CANDIDATES.index("ols")], combined))
+    return history.as_forecast({name: values[history.ahead] for name, values in columns.items()}, {})
+
+
+def _naive_errors(history: History) -> np.ndarray:
+    actual = history.observed
+    origins = range(max(history.now - history.window, 3), history.now)
+    return np.array([errors(naive_forecast(actual, at), actual[at + 1 : at + 1 + HORIZON]) for at in origins])
+
+
+def _carry_over(own_spread: Spread, history: History) -> None:
+    """Beginning stocks are the last quarter's ending stocks: known at first, and then exactly as uncertain."""
+    for name, formula in history.identities.items():
+        for source, lag in formula.lags if len(formula.lags) == 1 else ():
+            if lag and name in FORECAST and source in FORECAST:
+                to, of = FORECAST.index(name), FORECAST.index(source)
+                own_spread.scale[:, to] = np.append(np.zeros(lag), own_spread.scale[:, of])[:HORIZON]
+                own_spread.degrees_of_freedom[lag:, to] = own_spread.degrees_of_freedom[:-lag, of]

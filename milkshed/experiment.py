@@ -10,7 +10,7 @@ from typing import Any
 
 from milkshed.errors import InputError
 from milkshed.job import Job
-from milkshed.names import suggest
+from milkshed.names import match, suggest
 from milkshed.parameters import Parameter
 from milkshed.record import run_record
 from milkshed.results import Result
@@ -40,10 +40,14 @@ class Flag:
         if value is None:
             return False if self.kind is bool else self.default
         values = list(value) if self.many and not isinstance(value, str) else [value]
-        for item in values:
-            if self.choices and item not in self.choices:
-                raise InputError(f"{self.name}: '{item}' is not a choice. {suggest(str(item), self.choices)}")
-        return [self.kind(item) for item in values] if self.many else self.kind(value)
+        values = [self._choice(str(item)) if self.choices else self.kind(item) for item in values]
+        return values if self.many else values[0]
+
+    def _choice(self, typed: str) -> str:
+        spelling = {choice.replace(".", ""): choice for choice in self.choices}
+        if (name := match(typed.replace(".", ""), spelling)) is None:
+            raise InputError(f"{self.name}: '{typed}' is not a choice. {suggest(typed, self.choices)}")
+        return spelling[name]
 
 
 @dataclass(frozen=True)

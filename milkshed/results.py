@@ -91,3 +91,9 @@ def diff(baseline: Iterable[Outcome], counterfactual: Iterable[Outcome]) -> pd.D
             cells = (start, end, end - start, percent) if outcome.has_level else (nan, nan, end - start, nan)
             rows.append((name, index, outcome.unit, *cells))
     return pd.DataFrame(rows, columns=RESULT_COLUMNS)
+
+
+def column(results: pd.DataFrame, variable: str, part: str) -> pd.Series:
+    """One variable's baseline, counterfactual, change or percent_change, by index."""
+    rows = results["variable"].to_numpy() == variable
+    return pd.Series(results[part].to_numpy()[rows], index=results["index"].to_numpy()[rows])

@@ -49,6 +49,12 @@ class Benchmark:
         return _total(self.product_shipments, "destination")
 
     @cached_property
+    def export_value(self) -> pd.Series:
+        """By origin and product."""
+        shipments = self.product_shipments
+        return shipments[shipments.index.get_level_values("destination") == WORLD].droplevel("destination")
+
+    @cached_property
     def product_value(self) -> pd.Series:
         """p_i^n Q_i^n in U.S. regions."""
         made = _total(self.product_shipments, "origin", "product").rename_axis(["region", "product"])
@@ -92,15 +98,19 @@ class Benchmark:
         return _within(self.component_values, "region")
 
     @cached_property
+    def class_price(self) -> pd.Series:
+        """delta_i^nk v_i^k, in dollars a pound."""
+        return self.component_values / self.component_quantities
+
+    @cached_property
     def component_price(self) -> pd.Series:
         """v_i^k, in dollars a pound."""
-        return (self.component_values / self.component_quantities).xs(self.reference_product, level="product")
+        return self.class_price.xs(self.reference_product, level="product")
 
     @cached_property
     def wedge(self) -> pd.Series:
         """delta_i^nk."""
-        prices = self.component_values / self.component_quantities
-        return prices / self.component_price.reindex(prices.index.droplevel("product")).to_numpy()
+        return self.class_price / self.component_price.reindex(self.class_price.index.droplevel("product")).to_numpy()
 
     # Farm milk, (39)-(41)
 

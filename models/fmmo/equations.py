@@ -55,7 +55,7 @@ def consumption(m: Model) -> None:
     @m.Constraint(doc="(12) The price of all U.S. dairy abroad")
     def export_index(m: Model) -> Relation:
         basket = [(m.budget_share[WORLD, n], m.export_product_price[n]) for n in m.exported]
-        return m.export_price_index == ces(basket, m.kappa0)
+        return m.export_price_index == (ces(basket, m.kappa0) if basket else 1)
 
     @m.Constraint(m.exported, doc="(13) The price of a U.S. product abroad, over all regions")
     def export_product_index(m: Model, n: str) -> Relation:

@@ -1,6 +1,9 @@
 """What users may set, with the paper's values (section 6) as defaults, and how it enters the model."""
 
 from milkshed.algebra import Model
+from milkshed.models.fmmo.calibration import Benchmark
+from milkshed.models.fmmo.equations import build_model
+from milkshed.names import some
 from milkshed.parameters import Parameter
 from milkshed.settings import Settings
 
@@ -61,6 +64,16 @@ ROLES = (
 )
 
 
+PARAMETERS = (REMOVED, *OTHER_LEVERS, *ELASTICITIES, *ROLES)
+
+
+def todays_model(data: Benchmark, settings: Settings) -> Model:
+    """The unshocked model with the user's elasticities."""
+    m = build_model(data)
+    apply_elasticities(m, settings)
+    return m
+
+
 def apply_elasticities(m: Model, settings: Settings) -> None:
     for parameter in ELASTICITIES:
         symbol = m.component(parameter.name)
@@ -79,8 +92,21 @@ def apply_policy(m: Model, settings: Settings) -> None:
         m.quota_rent[region].unfix()
 
 
-def restore_todays_policy(m: Model) -> None:
-    m.removed.store_values(0.0)
-    m.wedge_scale.store_values(1.0)
-    m.milk_trade_cost.store_values(1.0)
-    m.quota_rent.fix(0.0)
+def describe_policy(m: Model) -> str:
+    """The policy in force in words, since settings combine with defaults that are easy to forget."""
+    by_share: dict[float, list[str]] = {}
+    for region, share in m.removed.extract_values().items():
+        by_share.setdefault(share, []).append(region)
+    usual = max(by_share, key=lambda share: len(by_share[share]))
+    parts = []
+    for share in sorted(by_share, key=lambda share: share == usual):
+        where = some(by_share[share]) if share != usual else "every other region" if len(by_share) > 1 else "every region"
+        parts.append(f"{'kept' if share == 0 else 'removed' if share == 1 else f'{100 * share:g}% removed'} in {where}")
+    words = ["Counterfactual: price wedges " + " and ".join(parts)]
+    if scaled := sum(scale != 1 for scale in m.wedge_scale.extract_values().values()):
+        words.append(f"{scaled} of them then rescaled")
+    if (cost := max(m.milk_trade_cost.extract_values().values(), default=1)) != 1:
+        words.append(f"the cost factor on hauled milk at {cost:.6g}")
+    if capped := [region for region in m.regions if not m.quota_rent[region].fixed]:
+        words.append(f"a milk quota in {some(capped)}")
+    return "; ".join(words)

@@ -36,7 +36,8 @@ def declare_sets(m: Model, data: Benchmark) -> None:
 
 def declare_parameters(m: Model, data: Benchmark) -> None:
     def lever(*index: object, value: float | None = None, doc: str) -> pyo.Param:
-        return pyo.Param(*index, initialize=pyo.Param.NoValue if value is None else value, mutable=True, doc=doc)
+        start = {} if value is None else {"initialize": value}
+        return pyo.Param(*index, within=pyo.Reals, mutable=True, doc=doc, **start)
 
     def observed(values: pd.Series, doc: str) -> pyo.Param:
         return pyo.Param(list(values.index), initialize=values.to_dict(), doc=doc)
@@ -78,7 +79,7 @@ def declare_parameters(m: Model, data: Benchmark) -> None:
 
 
 def declare_variables(m: Model) -> None:
-    """Every variable but the last three is a ratio to its benchmark value: a hat in the paper."""
+    """Unless its description says otherwise, a variable is a ratio to its benchmark value: a hat in the paper."""
 
     def price(*index: object, doc: str) -> pyo.Var:
         return pyo.Var(*index, initialize=1.0, bounds=(1e-9, None), doc=doc)
@@ -106,7 +107,7 @@ def declare_variables(m: Model) -> None:
     m.feed_crop_price = price(m.fed, doc="Price that dairies pay for a crop, W_i^l")
     m.crop_output = quantity(m.grown, doc="Output of a crop, Y_i^l")
     m.crop_price = price(m.grown, doc="Farm price of a crop, w_i^l")
-    # With theta near 1 and eta near 0, a 10% fall in silage cuts its rent by a factor of 10,000. Logs keep that in range.
+    # With theta near 1 and eta near 0, a 10% fall in silage divides its rent by 10,000. Logs keep that in range.
     m.log_crop_rent = pyo.Var(m.grown, initialize=0.0, doc="Log of a crop's rent")
     m.crop_rent = pyo.Expression(
         m.grown, rule=lambda m, i, crop: pyo.exp(m.log_crop_rent[i, crop]), doc="Rent per unit of yield, r_i^l"

@@ -26,6 +26,16 @@ def errors(forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(found), found, np.nan)
 
 
+def within_experience(forecasts: np.ndarray, naive_errors: np.ndarray) -> np.ndarray:
+    """Whether each (candidate, variable) has a forecast that stays as near the naive one as the data ever have.
+
+    An explosive estimate can have a good record, and still run away from this origin.
+    """
+    departures = np.abs(errors(forecasts[CANDIDATES.index("naive")], forecasts))
+    largest = np.fmax.accumulate(np.fmax.reduce(np.abs(naive_errors), axis=0))
+    return (np.isfinite(forecasts) & ~(departures > largest)).all(axis=1)
+
+
 def choose_weights(past_errors: np.ndarray, available: np.ndarray) -> np.ndarray:
     """Weights by (candidate, variable), from errors by (origin, candidate, horizon, variable).
 

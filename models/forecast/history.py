@@ -5,12 +5,14 @@ That is what keeps later figures out of a forecast.
 """
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from milkshed.errors import InputError
 from milkshed.models.forecast.class_prices import quarterly_class_prices
+from milkshed.models.forecast.combination import errors
 from milkshed.models.forecast.exogenous import project
 from milkshed.models.forecast.series import (
     BEHAVIOURAL,
@@ -40,7 +42,7 @@ class ShortHistoryError(InputError):
 class History:
     """Arrays over `quarters`, which run from the start of the data to eight quarters after the origin.
 
-    A forecast is an array by horizon and variable (FORECAST), in nominal units, with NaN for what the data do not allow.
+    A forecast is an array by horizon and variable (FORECAST), in nominal units, with NaN where data are lacking.
     """
 
     def __init__(self, data: pd.DataFrame, origin: pd.Period, identities: Mapping[str, Formula], window: int) -> None:
@@ -101,7 +103,16 @@ class History:
         return np.column_stack([nominal[name] for name in FORECAST])
 
     def naive(self) -> np.ndarray:
-        return np.where(np.isin(FORECAST, list(self.unknown)), np.nan, naive_forecast(self.observed, self.now))
+        filled = np.column_stack([self.columns[name] for name in FORECAST])  # a price is read at the origin only
+        forecast = naive_forecast(_overlay(self.observed, filled), self.now)
+        return np.where(np.isin(FORECAST, list(self.unknown)), np.nan, forecast)
+
+    @cached_property
+    def naive_errors(self) -> np.ndarray:
+        """Those of the naive forecast from every earlier origin, by origin, horizon and variable."""
+        actual, origins = self.observed, range(3, self.now)
+        forecasts = np.array([naive_forecast(actual, at) for at in origins])
+        return errors(forecasts, np.array([actual[at + 1 : at + 1 + HORIZON] for at in origins]))
 
     def _fill_gaps(self, nominal: dict[str, np.ndarray]) -> None:
         """Interpolate short gaps, and carry an exogenous series forward where it lags a little behind the origin."""

@@ -20,6 +20,14 @@ class Series:
     seasonal: bool = False  # its naive forecast is the same quarter a year before, not the last quarter
     if_absent: str = ""  # for a series that is taken as zero when the data lack it: what that means
 
+    def fault(self, figure: float) -> str:
+        """What is wrong with a figure, if anything. Most series stand in logarithms, so zero is no value for them."""
+        if figure == 0 and self.least >= 0:
+            return "0 is not possible. Leave a missing figure out."
+        if figure < self.least or figure > self.most:
+            return f"{figure:,g} is outside {self.least:,g} to {self.most:,g}. Give it in this unit: {self.unit}."
+        return ""
+
 
 def _balance_item(meaning: str, block: int, most: float = 100) -> Series:
     return Series(meaning, MILK_EQUIVALENT, most, block=block, seasonal=True)
@@ -92,6 +100,7 @@ BEHAVIOURAL = [name for name, series in SERIES.items() if series.block in (1, 2,
 REMOVALS = [name for name, series in SERIES.items() if series.block == 4]
 PRODUCT_PRICES = ("CHP", "BTRP", "NDMP", "WHP")
 REQUIRED = ("COW", "PPC", "AMP", "GDPDEF")
+HEADLINE = ("MILK", "AMP", "CLASS3", "CLASS4")
 
 CALENDAR = {
     "trend": "Time trend t, which is 1 in 1998Q4",

@@ -6,8 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from milkshed.models.forecast.combination import CANDIDATES, Spread, choose_weights, combine, errors, spread
-from milkshed.models.forecast.history import History, ShortHistoryError, naive_forecast
+from milkshed.models.forecast.combination import (
+    CANDIDATES,
+    Spread,
+    choose_weights,
+    combine,
+    errors,
+    spread,
+    within_experience,
+)
+from milkshed.models.forecast.history import History, ShortHistoryError
 from milkshed.models.forecast.methods import RESPONSE, Forecaster
 from milkshed.models.forecast.series import FORECAST, HORIZON, REMOVALS
 from milkshed.models.forecast.simulation import Simulation
@@ -36,10 +44,10 @@ def combination(forecaster: Forecaster, origin: pd.Period, memory: int) -> Combi
     replayed = []
     for past, candidates in zip(histories, forecasts, strict=True):
         known = np.where((targets <= past.now)[:, None, :, None], past_errors, np.nan)
-        weights = choose_weights(known, available=np.isfinite(candidates).all(axis=1))
+        weights = choose_weights(known, within_experience(candidates, past.naive_errors))
         replayed.append(_completed(past, combine(candidates, weights), candidates))
 
-    own_spread = spread(errors(np.array(replayed), actual), _naive_errors(history))
+    own_spread = spread(errors(np.array(replayed), actual), history.naive_errors[-history.window :])
     _carry_over(own_spread, history)
     simulation = forecaster.loaded(RESPONSE, origin)
     simulation.aim_at(replayed[-1])
@@ -59,12 +67,6 @@ def _completed(history: History, combined: np.ndarray, candidates: np.ndarray) -
     removals = np.isin(FORECAST, REMOVALS)
     columns = history.with_forecast(np.where(removals, candidates[CANDIDATES.index("ols")], combined))
     return history.as_forecast({name: values[history.ahead] for name, values in columns.items()}, {})
-
-
-def _naive_errors(history: History) -> np.ndarray:
-    actual = history.observed
-    origins = range(max(history.now - history.window, 3), history.now)
-    return np.array([errors(naive_forecast(actual, at), actual[at + 1 : at + 1 + HORIZON]) for at in origins])
 
 
 def _carry_over(own_spread: Spread, history: History) -> None:

@@ -1,0 +1,68 @@
+"""What a user may set, and the exogenous paths that the settings describe."""
+
+import numpy as np
+
+from milkshed.models.forecast.history import History, Paths
+from milkshed.models.forecast.series import EXOGENOUS, HORIZON, SERIES
+from milkshed.parameters import Parameter
+from milkshed.settings import Settings
+from milkshed.tables import Problems
+
+PARAMETERS = (
+    Parameter("origin", "the last quarter that may be seen, as in 2023Q4", kind="text", default_text="the data's last"),
+    Parameter("horizon", "quarters to forecast", HORIZON, kind="integer", at_least=1, at_most=HORIZON),
+    Parameter(
+        "path",
+        f"your own baseline figure for an exogenous series ({', '.join(EXOGENOUS)}), in the data's units",
+        keys=("series", "quarter"),
+        default_text="projected by VARX",
+    ),
+    Parameter(
+        "scale",
+        "the scenario: a factor on an exogenous series, so scale.FC=1.2 is feed 20% dearer",
+        1.0,
+        keys=("series", "quarter"),
+        above=0,
+        at_most=5,
+    ),
+    Parameter("coverage", "the probability of the prediction intervals", 0.9, at_least=0.5, at_most=0.99),
+    Parameter("window", "the most quarters that an estimate uses", 42, kind="integer", at_least=20, at_most=400),
+    Parameter(
+        "memory",
+        "past origins whose errors choose the members of `combined` and set its intervals",
+        32,
+        kind="integer",
+        at_least=0,
+        at_most=120,
+    ),
+    Parameter("removals", "the model of net removals", "tobit", kind="text", choices=("tobit", "two_part")),
+    Parameter(
+        "first_origin",
+        "where --backtest starts",
+        kind="text",
+        default_text="2018Q4, or five years before the origin if that is earlier",
+    ),
+)
+
+
+def read_paths(settings: Settings, history: History) -> tuple[Paths, Paths]:
+    """The exogenous series of the baseline and of the counterfactual."""
+    quarters = [str(quarter) for quarter in history.quarters[history.ahead]]
+    given = settings.indexed("path", EXOGENOUS, quarters, partial=True)
+    factors = settings.indexed("scale", EXOGENOUS, quarters)
+    problems = Problems()
+    changed = [("path", name) for name, _ in given] + [("scale", name) for (name, _), by in factors.items() if by != 1]
+    for parameter, name in changed:
+        if name in history.absent:
+            problems.add(f"{parameter}.{name}", f"the data lack {name}, so no equation has it. Add its history first.")
+    for (name, _), figure in given.items():
+        if fault := SERIES[name].fault(figure):
+            problems.add(f"path.{name}", fault)
+    problems.raise_if_any()
+    baseline = history.assumed(
+        {name: np.array([given.get((name, at), np.nan) for at in quarters]) for name, _ in given}
+    )
+    scale = {name: np.array([factors[name, quarter] for quarter in quarters]) for name in baseline}
+    # As in the baseline, prices are real: a scenario for the deflator takes them along.
+    inflation = {name: scale["GDPDEF"] if SERIES[name].money else 1 for name in baseline}
+    return baseline, {name: path * scale[name] * inflation[name] for name, path in baseline.items()}

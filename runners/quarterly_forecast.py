@@ -1,0 +1,49 @@
+"""USDA's quarterly forecasts of milk production, prices, stocks and trade."""
+
+from pathlib import Path
+
+from milkshed.data.forecast import UNITED_STATES, load, read_quarter, read_vintages
+from milkshed.experiment import Flag, experiment
+from milkshed.job import Job
+from milkshed.models.forecast.backtest import hold_out, roll_origin
+from milkshed.models.forecast.caveats import caveats
+from milkshed.models.forecast.methods import Forecaster
+from milkshed.models.forecast.outlook import forecast_from
+from milkshed.models.forecast.parameters import PARAMETERS
+from milkshed.models.forecast.summary import summarise
+from milkshed.progress import progress
+from milkshed.results import Result
+
+
+@experiment(
+    UNITED_STATES,
+    parameters=PARAMETERS,
+    flags=[
+        Flag("backtest", "also forecast from every origin since first_origin, and score the forecasts"),
+        Flag("vintages", "a file of USDA's own forecasts by release, to score in the backtest", Path),
+    ],
+    cases={"dear feed": {"scenario": "dear_feed", "settings": {"memory": 0}}},
+)
+def run(job: Job, backtest: bool, vintages: Path | None) -> Result:
+    """Quarterly dairy forecast.
+
+    Estimates the model of ERS Technical Bulletin 1932 on the data up to the origin, and solves it up to eight
+    quarters ahead. The baseline is the combined forecast. The counterfactual is that forecast with the exogenous
+    series changed by `scale`. If the data go beyond the origin, the forecasts are scored against them.
+    """
+    settings = job.settings
+    data = load(job.data, read_quarter(settings, "origin"))
+    official = read_vintages(vintages) if vintages else None
+    forecaster = Forecaster(data.frame, job.solve, settings.get("window"), settings.get("removals") == "two_part")
+    outlook = forecast_from(forecaster, data.origin, settings)
+    tested = None
+    if backtest or vintages:
+        tested = roll_origin(
+            forecaster, read_quarter(settings, "first_origin"), data.origin, settings, official, progress
+        )
+    notes = data.notes + caveats(outlook, settings.is_set("path"))
+    return summarise(outlook, hold_out(outlook, data.frame, official), tested, notes)
+
+
+if __name__ == "__main__":
+    raise SystemExit(run.main())

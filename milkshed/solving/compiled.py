@@ -3,15 +3,18 @@
 import weakref
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter, is_
 from typing import Any
 
 import casadi as ca
 import numpy as np
+from pyomo.core.base.global_set import GlobalSetBase
 
 from milkshed.algebra import Model
 from milkshed.errors import SolveError
 from milkshed.names import some
-from milkshed.solving.derivatives import NumpyFunction, jacobian
+from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.solution import Vector
 from milkshed.solving.system import System, is_variable
 from milkshed.solving.translate import Graph
@@ -46,7 +49,10 @@ class Compiled:
         terms = nodes(system.rows, "body") + nodes(system.pairs, "level") + nodes(system.pairs, "margin")
         bounds = [nodes(items, end) for items in (system.rows, system.pairs) for end in ("lower", "upper")]
         cost = graph.add([system.cost], [system.objective])
-        self.x, self.p, (self.terms, self.cost, *limits) = graph.to_casadi(terms, cost, *bounds)
+        layers = graph.layered()
+        self.x, self.p = layers.x, layers.p
+        self.terms, self.cost, *limits = map(layers.take, (terms, cost, *bounds))
+        self.jacobian = layers.jacobian(terms)
         self.variables, self.inputs, self._named = graph.variables, graph.inputs, graph.named
         self._watched = [*self.variables, *filter(is_variable, self.inputs), *system.paired_variables]
         self._fixed = [variable.fixed for variable in self._watched]
@@ -60,6 +66,7 @@ class Compiled:
         self.pair_columns = np.array([column.get(id(pair.level), -1) for pair in system.pairs], dtype=int)
         self.built: dict[Any, Any] = {}  # what each solver derives from this translation
         self.last_solved: tuple[Vector, Vector] | None = None  # (x, p)
+        self._constant_bounds: tuple[list[Any], tuple[Vector, Vector]] | None = None
 
     @property
     def has_objective(self) -> bool:
@@ -71,10 +78,6 @@ class Compiled:
             and all(expression.arg(0) is body for expression, body in self._named)
             and self.system.describes(model)
         )
-
-    @cached_property
-    def jacobian(self) -> Any:
-        return jacobian(self.terms, self.x)
 
     @cached_property
     def gradient(self) -> Any:
@@ -102,15 +105,23 @@ class Compiled:
         return [i for i, row in enumerate(self.system.rows) if row.is_equation and self.varies[i]]
 
     def numbers(self) -> Numbers:
-        if discrete := [variable.name for variable in self.variables if not variable.is_continuous()]:
-            raise SolveError(f"Only continuous variables can be solved for. Fix or relax {some(discrete)}.")
         p = np.array([item(exception=False) for item in self.inputs], dtype=float)
         if unset := [self.inputs[i].name for i in np.flatnonzero(np.isnan(p))]:
             raise SolveError(f"Give a value to {some(unset)} before solving.")
-        bounds = np.array([variable.bounds for variable in self.variables], dtype=float).reshape(-1, 2)
-        lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
-        upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
-        return Numbers(p, lower, upper, *self._limits(p))
+        return Numbers(p, *self._declared_bounds(), *self._limits(p))
+
+    def _declared_bounds(self) -> tuple[Vector, Vector]:
+        """Asking Pyomo for every bound would be a third of a warm solve, so constant ones are read only once."""
+        declared = list(chain.from_iterable(map(attrgetter("_lb", "_ub", "_domain"), self.variables)))
+        if self._constant_bounds and all(map(is_, declared, self._constant_bounds[0])):
+            return self._constant_bounds[1]
+        if discrete := [variable.name for variable in self.variables if not variable.is_continuous()]:
+            raise SolveError(f"Only continuous variables can be solved for. Fix or relax {some(discrete)}.")
+        lower, upper = np.array([variable.bounds for variable in self.variables], dtype=float).reshape(-1, 2).T
+        bounds = np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+        is_constant = all(isinstance(part, int | float | GlobalSetBase | None) for part in declared)
+        self._constant_bounds = (declared, bounds) if is_constant else None
+        return bounds
 
     def variable_bounds(self, numbers: Numbers) -> tuple[Vector, Vector]:
         """The declared bounds, narrowed by those of the pairs."""

@@ -9,8 +9,8 @@ import casadi as ca
 import numpy as np
 
 from milkshed.errors import InputError, SolverChoiceError
+from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.compiled import Compiled, Numbers
-from milkshed.solving.derivatives import NumpyFunction
 from milkshed.solving.solution import Attempt, Vector
 
 

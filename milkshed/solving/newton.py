@@ -7,20 +7,21 @@ function take over.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
+from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.compiled import Compiled, Numbers
-from milkshed.solving.derivatives import NumpyFunction
-from milkshed.solving.linear import SparseSolver
+from milkshed.solving.linear import linear_solver
 from milkshed.solving.solution import TOLERANCE, Attempt, Vector
 
 # Tied routes make the Newton matrix singular. This much of each pair's slack side is added to its row, which in the
 # limit gives the step that moves the tied flows least.
 PROXIMITY = 1e-10
-EXACT = 1e-13
+EXACT = 1e-12
 FULL_STEPS = 15
 
 
@@ -51,7 +52,8 @@ class PairedSystem:
         matrix = ca.mtimes(ca.diag(weights[0]), jacobians[0]) + ca.mtimes(ca.diag(weights[1]), jacobians[1])
         self.sparsity = matrix.sparsity()
         self._matrix = NumpyFunction(ca.Function("matrix", [z, p, *weights], [matrix]))
-        self._linear: SparseSolver | None = None
+        self._linear = cache(partial(linear_solver, self.sparsity))
+        self.is_reused = False  # set once this system serves warm re-solves, not just a polish
 
     def residual(self, z: Vector, p: Vector, box: Box) -> float:
         return self._at(z, p, box).residual
@@ -84,8 +86,7 @@ class PairedSystem:
 
     def _direction(self, point: _Point, p: Vector, gaps: Vector, on_level: Vector, on_margin: Vector) -> Vector | None:
         (entries,) = self._matrix(point.z, p, on_level + PROXIMITY, on_margin + PROXIMITY)
-        self._linear = self._linear or SparseSolver(self.sparsity)
-        return self._linear.solve(entries, -gaps)
+        return self._linear(self.is_reused).solve(entries, -gaps) if np.isfinite(entries).all() else None
 
     def _full_step(self, point: _Point, p: Vector, box: Box) -> _Point | None:
         gaps = np.clip(point.margin, point.level - box.upper, point.level - box.lower)

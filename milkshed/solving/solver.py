@@ -19,7 +19,7 @@ from milkshed.solving.external import External
 from milkshed.solving.forms import FORMS, PENALTY_LOOSENESS, PRODUCTS, RELAXED, Form
 from milkshed.solving.highs import solve_with_highs
 from milkshed.solving.ipopt import Ipopt
-from milkshed.solving.newton import solve_equilibrium
+from milkshed.solving.newton import equilibrium_system, solve_equilibrium
 from milkshed.solving.optimality import Optimum, branch_at
 from milkshed.solving.residual import describe, violations
 from milkshed.solving.solution import TOLERANCE, Attempt, Solution, Stage, Vector
@@ -128,6 +128,7 @@ class _Search:
             yield self._stage(name, "mcp", partial(path.solve_mcp, compiled, self.numbers, self.start))
         elif name in ("newton", "ipopt"):
             if name == "newton" and not compiled.has_objective:
+                equilibrium_system(compiled).is_reused = compiled.last_solved is not None
                 limit = int(solver.options.get("max_iter", 40))
                 run = partial(solve_equilibrium, compiled, self.numbers, self.start, limit, solver.log)
                 yield self._stage(name, "mcp", run)

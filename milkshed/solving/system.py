@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from operator import is_
 from typing import Any
 
 import pyomo.environ as pyo
@@ -81,7 +82,7 @@ class System:
     def describes(self, model: Model) -> bool:
         """Whether the model still has the very same active statements."""
         now = _statements(model)
-        return len(now) == len(self._statements) and all(a is b for a, b in zip(now, self._statements, strict=True))
+        return len(now) == len(self._statements) and all(map(is_, now, self._statements))
 
     def _add_constraint(self, constraint: Any) -> None:
         try:
@@ -158,7 +159,7 @@ def _statements(model: Model) -> list[Any]:
     found: list[Any] = []
     for component in model.component_objects(active=True):
         if component.ctype is pyo.Constraint:
-            found += [data.expr for data in component.values() if data.active]
+            found += [data.expr for data in component._data.values() if data.active]
         elif component.ctype is Complementarity:
             found += [data._args for data in component.values() if data.active]
         elif component.ctype is pyo.Objective:

@@ -1,41 +1,17 @@
-"""Pyomo expressions as casadi expressions.
-
-The expressions are first read into a graph in which equal subexpressions are one node. All nodes of one depth and
-operation then become casadi in a single call, since a call from Python costs far more than the operation itself.
-"""
+"""Pyomo expressions read into a graph in which equal subexpressions are one node."""
 
 import sys
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import casadi as ca
-import numpy as np
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core import expr as kinds
 
 from milkshed.algebra import Term
 from milkshed.errors import SolveError
+from milkshed.solving.layers import OPERATIONS, Layers
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    "product": ca.times,
-    "division": ca.rdivide,
-    "power": ca.power,
-    "negation": lambda a: -a,
-    "if": ca.if_else,
-    "<=": ca.le,
-    "<": ca.lt,
-    "==": ca.eq,
-    "and": ca.logic_and,
-    "max": ca.fmax,
-    "min": ca.fmin,
-    "abs": ca.fabs,
-} | {
-    name: getattr(ca, name)
-    for name in ("log", "log10", "exp", "sqrt", "ceil", "floor", "sin", "cos", "tan", "asin", "acos", "atan")
-    + ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
-}
 _SIMPLE = {
     kinds.SumExpression: "sum",
     kinds.ProductExpression: "product",
@@ -117,7 +93,7 @@ class Graph:
             ends = (self._operation("<" if term.strict[i] else "<=", *arguments[i : i + 2]) for i in (0, 1))
             return self._operation("and", *ends)
         name = term.getname()
-        if isinstance(term, kinds.ExternalFunctionExpression) or name not in _OPERATIONS:
+        if isinstance(term, kinds.ExternalFunctionExpression) or name not in OPERATIONS:
             raise NotImplementedError(f"the function {name}")
         if name in ("max", "min"):
             while len(arguments) > 1:
@@ -145,32 +121,5 @@ class Graph:
             node = self._nodes[key] = self._new_node(1 + max(map(self._depths.__getitem__, key[1:]), default=0))
         return node
 
-    def to_casadi(self, *groups: Sequence[int]) -> tuple[Any, Any, list[Any]]:
-        """Symbols for the variables and the inputs, and a column of expressions for each group of nodes."""
-        x, p = ca.SX.sym("x", len(self.variables)), ca.SX.sym("p", len(self.inputs))
-        # One spare row keeps the pool a true column, however few leaves there are.
-        pool = ca.vertcat(x, p, ca.SX(ca.DM([*self._constants, 0.0, 0.0])))
-        leaves = [*self._leaves["variables"], *self._leaves["inputs"], *self._constants.values()]
-        position = np.zeros(len(self._depths), dtype=int)
-        position[leaves] = np.arange(len(leaves))
-
-        def take(nodes: Sequence[int]) -> Any:
-            return pool[position[list(nodes)].tolist()] if len(nodes) else ca.SX(0, 1)
-
-        layers: dict[int, dict[str, list[tuple[Any, ...]]]] = defaultdict(lambda: defaultdict(list))
-        for key, node in self._nodes.items():
-            layers[self._depths[node]][key[0]].append(key)
-        for depth in sorted(layers):
-            size, columns = pool.numel(), []
-            for operation, keys in layers[depth].items():
-                if operation == "sum":
-                    terms = [node for key in keys for node in key[1:]]
-                    rows = np.repeat(np.arange(len(keys)), [len(key) - 1 for key in keys]).tolist()
-                    adder = ca.SX.ones(ca.Sparsity(len(keys), len(terms), list(range(len(terms) + 1)), rows))
-                    columns.append(ca.densify(ca.mtimes(adder, take(terms))))
-                else:
-                    columns.append(_OPERATIONS[operation](*map(take, list(zip(*keys, strict=True))[1:])))
-                position[[self._nodes[key] for key in keys]] = size + np.arange(len(keys))
-                size += len(keys)
-            pool = ca.vertcat(pool, *columns)
-        return x, p, [take(group) for group in groups]
+    def layered(self) -> Layers:
+        return Layers(self._leaves["variables"], self._leaves["inputs"], self._constants, self._nodes, self._depths)

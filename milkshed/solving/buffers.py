@@ -1,15 +1,10 @@
-"""Sparse Jacobians, and calling casadi functions without copying."""
+"""Calling casadi functions without copying."""
 
 from typing import Any
 
-import casadi as ca
 import numpy as np
 
 from milkshed.solving.solution import Vector
-
-
-def jacobian(rows: Any, x: Any) -> Any:
-    return ca.jacobian(rows, x)
 
 
 class NumpyFunction:

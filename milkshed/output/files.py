@@ -31,7 +31,8 @@ def check_destination(folder: Path) -> None:
 def write(result: Result, folder: Path, report: bool) -> list[Path]:
     """Save a result, replacing what an earlier run saved in the folder. Returns the files written."""
     check_destination(folder)
-    with staged(folder, obsolete=earlier_files(folder)) as stage:
+    inputs = inputs_in(folder, result.record)
+    with staged(folder, obsolete=set(earlier_files(folder)) - inputs) as stage:
         write_csv(result.results[RESULT_COLUMNS], stage / "results.csv")
         for name, frame in result.files.items():
             write_csv(frame, stage / f"{file_stem(name)}.csv")
@@ -40,6 +41,8 @@ def write(result: Result, folder: Path, report: bool) -> list[Path]:
 
             write_report(result, stage)
         names = [*files_under(stage), RECORD]
+        for name in inputs.intersection(names):
+            raise cannot_write(folder / name, "it is this run's data. Choose another folder")
         record = json.dumps(plain(result.record | {"files": names}), indent=2, ensure_ascii=False, allow_nan=False)
         (stage / RECORD).write_text(record + "\n", encoding="utf-8", errors="backslashreplace")
     return [folder / name for name in names]
@@ -82,6 +85,12 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def inputs_in(folder: Path, record: Mapping[str, Any]) -> set[str]:
+    """The files of the folder that this run read. They are neither replaced nor removed."""
+    data = Path(record.get("data", "")).resolve()
+    return set(record.get("inputs", ())) if folder.resolve() == (data.parent if data.is_file() else data) else set()
 
 
 def earlier_files(folder: Path) -> list[str]:

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -125,9 +125,8 @@ class Source:
         needed = [other for other in tables if not other.optional] or tables
         if needed == [table] and not self.path.is_dir():
             with _naming(self.path.name):
-                filled = [one for one in spare if one.sheet is None or self._workbook(one.path).grid(one.sheet)]
-            if len(filled) == 1:
-                return filled[0]
+                if len(likely := self._likeliest(spare, table)) == 1:
+                    return likely[0]
         self._explain_absence(table, needed, {location.title: location for location in spare})
         return None
 
@@ -151,16 +150,26 @@ class Source:
         raise InputError(f"{self.path}: the table {table.name} is missing. {remedy}.")
 
     def _with_sheet(self, location: Location, table: Table) -> Location:
-        """A workbook in a folder holds its table on the sheet of that name, or on its only sheet."""
+        """A workbook in a folder holds its table on the sheet of that name, or on the only sheet that fits."""
         if location.sheet or not _is_workbook(location.path):
             return location
         with _naming(str(location)):
-            book = self._workbook(location.path)
-            named = [sheet for sheet in book.sheets if Location(location.path, sheet).holds(table.name)]
-            sheets = named or book.filled_sheets() or book.sheets
-            if len(sheets) != 1:
-                raise InputError(f"it has the sheets {some(sheets)}. Call the one to be read {table.name}.")
-        return Location(location.path, sheets[0])
+            names = self._workbook(location.path).sheets
+            sheets = [Location(location.path, name) for name in names]
+            likely = [sheet for sheet in sheets if sheet.holds(table.name)] or self._likeliest(sheets, table) or sheets
+            if len(likely) != 1:
+                raise InputError(f"it has the sheets {some(names)}. Call the one to be read {table.name}.")
+        return likely[0]
+
+    def _likeliest(self, locations: list[Location], table: Table) -> list[Location]:
+        """The sheets that have the table's header or, if none has, all that are not empty."""
+        rows = {one: filled_rows(self._workbook(one.path).grid(one.sheet)) for one in locations if one.sheet}
+        fitting = []
+        for location in rows:
+            with suppress(InputError):
+                find_header(rows[location], table)
+                fitting.append(location)
+        return fitting or [one for one in locations if one.sheet is None or rows[one]]
 
     def _block(self, location: Location, table: Table, problems: Problems) -> Block:
         if location.sheet:

@@ -37,9 +37,6 @@ class Workbook:
 
         return load_workbook(io.BytesIO(self._raw), read_only=True, data_only=data_only, keep_links=False)
 
-    def filled_sheets(self) -> list[str]:
-        return [sheet for sheet in self.sheets if self.grid(sheet)]
-
     def grid(self, sheet: str) -> Grid:
         if sheet not in self._grids:
             with _reading():

@@ -59,6 +59,16 @@ def test_a_new_run_removes_the_last_report_and_nothing_else(result, tmp_path):
     assert contents(tmp_path).keys() == {"results.csv", "run.json", "draws.jsonl"}
 
 
+def test_the_data_of_a_run_is_neither_replaced_nor_removed(result, tmp_path):
+    files.write(result, tmp_path, report=False)
+    result.record |= {"data": str(tmp_path), "inputs": {"extra.csv": "hash"}}
+    with pytest.raises(InputError, match="extra.csv: it is this run's data"):
+        files.write(result, tmp_path, report=False)
+    result.files = {}
+    files.write(result, tmp_path, report=False)
+    assert (tmp_path / "extra.csv").exists()
+
+
 def test_an_edited_record_cannot_remove_files_outside_the_folder(result, tmp_path):
     out, outside = tmp_path / "out", tmp_path / "keep.txt"
     out.mkdir()

@@ -4,6 +4,8 @@ import datetime
 
 import pytest
 from openpyxl import Workbook
+from tables import saved_forms
+from tables.saved_forms import Sheet
 
 from milkshed.errors import InputError
 from milkshed.tables import Column, Source, Table
@@ -161,6 +163,16 @@ def test_a_workbook_cell_that_is_not_a_plain_number(tmp_path, value, shown, mess
     source = workbook(tmp_path / "a.xlsx", [["region", "rent_usd"], ["A", value]], [("B2", shown)])
     with pytest.raises(InputError, match=f"a.xlsx, sheet Sheet, row 2, column rent_usd: .*{message}"):
         source.read([RENT])
+
+
+@pytest.mark.parametrize("data", ["", "rent.xlsx"])
+def test_the_only_sheet_that_fits_is_read(tmp_path, data):
+    sheets = {"About": Sheet(RENT, [["Made in March"]]), "2017": Sheet(RENT, [["region", "rent_usd"], ["A", 1]])}
+    (tmp_path / "rent.xlsx").write_bytes(saved_forms.workbook(sheets))
+    assert Source(tmp_path / data).read([RENT])["rent"].to_numpy().tolist() == [["A", 1]]
+    (tmp_path / "rent.xlsx").write_bytes(saved_forms.workbook(sheets | {"2018": sheets["2017"]}))
+    with pytest.raises(InputError, match="Call the one to be read rent|Add a sheet of that name"):
+        Source(tmp_path / data).read([RENT])
 
 
 def test_a_percentage_follows_the_unit_of_its_column(tmp_path, read):

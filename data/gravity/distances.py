@@ -15,7 +15,7 @@ from milkshed.tables.problems import MOST_LISTED
 EARTH_RADIUS_MILES = 3958.8
 MOST_MILES = 25_000  # once round the Earth
 MOST_POINTS = 25_000
-ROWS_AT_ONCE = 200
+ROWS_AT_ONCE = 64
 
 DISTANCES = Table(
     "distances",
@@ -122,6 +122,8 @@ def mean_miles(points: pd.DataFrame) -> pd.DataFrame:
     means = np.zeros((weights.shape[1],) * 2)
     for start in range(0, len(points), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
-        angles = 2 * np.arcsin(np.minimum(cdist(unit[rows], unit) / 2, 1))
-        means += weights[rows].T @ angles @ weights
+        angles = 2 * np.arcsin(np.minimum(cdist(unit[rows], unit[start:]) / 2, 1))
+        angles[:, :ROWS_AT_ONCE] /= 2  # the transpose below supplies the pairs left out, and repeats these
+        means += weights[rows].T @ (angles @ weights[start:])
+    means = means + means.T
     return pd.DataFrame(EARTH_RADIUS_MILES * means, index=members.columns, columns=members.columns)

@@ -2,10 +2,9 @@
 
 import math
 
-import pyomo.environ as pyo
-
-from milkshed.algebra import Model
+from milkshed.algebra import Model, Relation
 from milkshed.errors import SolveError
+from milkshed.solving.residual import Evaluator
 
 ADDING_UP_TOLERANCE = 1e-7  # relative
 
@@ -28,11 +27,25 @@ def hold_values_fixed(m: Model, numeraire: str | None = None) -> None:
         m.import_market[k].deactivate()
 
 
-def verify_adding_up(m: Model) -> float:
+def start_at_unit_costs(m: Model) -> None:
+    """Move each price index to its unit cost at today's prices. From further off, solvers can lose their way."""
+    for log_index, equations in (
+        (m.log_national_price, m.national_nest),
+        (m.log_domestic_price, m.domestic_nest),
+        (m.log_import_price, m.import_nest),
+        (m.log_price_index, m.absorption_cost),
+        (m.log_export_price, m.export_cost),
+    ):
+        value = Evaluator()
+        for key, equation in equations.items():
+            log_index[key].value -= _gap(equation, value)
+
+
+def verify_adding_up(m: Model, value: Evaluator) -> float:
     """The largest relative gap in those of (16)-(19) that were not imposed. Raises SolveError unless they hold."""
     families = (m.absorption_balance, m.farm_market, m.import_market, m.export_balance)
     left_out = [equation for family in families for equation in family.values() if not equation.active]
-    gaps = {equation: abs(pyo.value(equation.body) - pyo.value(equation.upper)) for equation in left_out}
+    gaps = {equation: abs(_gap(equation, value)) for equation in left_out}
     worst = max(gaps, key=gaps.__getitem__)
     if not gaps[worst] <= ADDING_UP_TOLERANCE:
         raise SolveError(
@@ -41,3 +54,8 @@ def verify_adding_up(m: Model) -> float:
             "The other equations should imply it. If you edited a unit cost or a flow, edit the other to match."
         )
     return gaps[worst]
+
+
+def _gap(equation: Relation, value: Evaluator) -> float:
+    left, right = equation.expr.args
+    return value(left) - value(right)

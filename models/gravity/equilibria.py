@@ -8,10 +8,11 @@ import pyomo.environ as pyo
 
 from milkshed.algebra import Model
 from milkshed.models.gravity.calibration import Accounts
-from milkshed.models.gravity.closure import hold_values_fixed, verify_adding_up
+from milkshed.models.gravity.closure import hold_values_fixed, start_at_unit_costs, verify_adding_up
 from milkshed.models.gravity.equations import build_model
 from milkshed.models.gravity.parameters import Elasticities, apply_elasticities
 from milkshed.models.gravity.shocks import Shock, build_shock_model
+from milkshed.solving.residual import Evaluator
 
 Solve = Callable[[Model, str], object]  # takes a model and a label for the solve
 
@@ -74,14 +75,17 @@ def study_good(
     m = anchor_model(data, elasticities, numeraire)
     anchor = equilibrium(m, "anchor" if shock else "baseline")
     m.distance_elasticity = elasticities["distance_elasticity"]
+    start_at_unit_costs(m)
     benchmark = equilibrium(m, "baseline" if shock else "counterfactual")
     shocked = equilibrium(build_shock_model(data, m, shock), "counterfactual") if shock else None
     return Study(data, elasticities, anchor, benchmark, shocked)
 
 
 def read_equilibrium(m: Model, data: Accounts) -> Equilibrium:
+    value = Evaluator()
+
     def levels(symbol: pyo.Expression) -> pd.Series:
-        return pd.Series({key: pyo.value(level) for key, level in symbol.items()}, dtype=float)
+        return pd.Series({key: value(level) for key, level in symbol.items()}, dtype=float)
 
     def matrix(flow: pyo.Expression, origins: pd.Index, destinations: pd.Index) -> pd.DataFrame:
         cells = levels(flow).unstack() if len(flow) else pd.DataFrame(dtype=float)
@@ -95,5 +99,5 @@ def read_equilibrium(m: Model, data: Accounts) -> Equilibrium:
         matrix(m.import_flow, ports, states),
         levels(m.farm_price),
         levels(m.price_index),
-        verify_adding_up(m),
+        verify_adding_up(m, value),
     )

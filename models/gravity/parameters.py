@@ -93,10 +93,13 @@ def apply_elasticities(m: Model, elasticities: Elasticities) -> None:
     for parameter in SIGMAS:
         m.component(parameter.name).set_value(elasticities[parameter.name])
     m.cost_sigma.store_values(cost_sigmas(elasticities))
-    steepest = max(1, *(elasticities[parameter.name] - 1 for parameter in SIGMAS))
-    for kind, routes in (("interstate", m.state_routes), ("import", m.import_routes), ("export", m.export_routes)):
+    for kind, routes, nests in (
+        ("interstate", m.state_routes, ("sigma_nn", "sigma_ln", "sigma_dm")),
+        ("import", m.import_routes, ("sigma_mm", "sigma_dm")),
+        ("export", m.export_routes, ("sigma_x",)),
+    ):
         exponent = elasticities["distance_elasticity"] / (1 - m.cost_sigma[kind].value)
-        power = exponent * (1 if kind == "export" else steepest)
+        power = exponent * max(1, *(elasticities[name] - 1 for name in nests))
         if routes and power * math.log(max(m.miles[route] for route in routes)) > LARGEST_LOG:
             name = COST_SIGMA[kind]
             raise InputError(

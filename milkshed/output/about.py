@@ -1,5 +1,6 @@
 """How a run was made, in words and tables, for the report and the workbook."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -37,8 +38,26 @@ def facts(record: Mapping[str, Any]) -> dict[str, str]:
     return {name: text for name, value in found.items() if (text := describe(value))}
 
 
-def settings(record: Mapping[str, Any]) -> dict[str, str]:
-    return {name: describe(value) or "not set" for name, value in record.get("settings", {}).items()}
+def settings(record: Mapping[str, Any]) -> Exhibit:
+    """One row a parameter, with its elements together."""
+    elements: dict[str, dict[str, Any]] = {}
+    for full_name, value in record.get("settings", {}).items():
+        name, _, key = full_name.partition(".")
+        elements.setdefault(name, {})[key] = value
+    values = {name: _together(by_key) for name, by_key in elements.items()}
+    frame = pd.DataFrame({"Value": values}).rename_axis("Parameter")
+    if meanings := record.get("meanings"):
+        frame["Meaning"] = [meanings.get(name, "") for name in values]
+    return Exhibit("Settings", frame)
+
+
+def _together(by_key: dict[str, Any]) -> str:
+    texts = {key: describe(value) or "not set" for key, value in by_key.items()}
+    usual, count = Counter(texts.values()).most_common(1)[0]
+    if count < 4:
+        return ", ".join(f"{key} = {text}" if key else text for key, text in texts.items())
+    others = [f"{key} = {text}" if key else text for key, text in texts.items() if text != usual]
+    return ", ".join([*others, f"{usual} for {'the other ' if others else 'each of '}{count:,} elements"])
 
 
 def solves(record: Mapping[str, Any]) -> Exhibit:

@@ -26,6 +26,8 @@ STYLE: dict[str, Any] = {
     "axes.formatter.limits": (-5, 8),
     "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
     "grid.color": "#e3e6ea",
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.08,
     "legend.frameon": False,
 }
 

@@ -23,7 +23,7 @@ Areas = dict[Any, list[str]]  # the postal codes of each place
 
 NO_DATA, INK, ARROW = "#dedede", "#1f2933", "#1d5f8f"
 MOST_ARROWS = 60
-WIDEST_ARROW = 9.0  # points
+WIDEST_ARROW = 13.0  # points
 # Where the labels of states too small to hold one go.
 CALLOUTS = {
     "VT": (800, 545), "NH": (865, 585), "MA": (945, 468), "RI": (940, 436), "CT": (915, 408),
@@ -51,7 +51,7 @@ def choropleth(
         for piece in _worth_a_label(codes):
             _label(ax, piece, title, write(numbers[name]), "white" if is_dark else INK, 6.5 if groups is None else 8)
     if shown:
-        bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.3, -0.04, 0.4, 0.025)), orientation="horizontal")
+        bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.3, 0.095, 0.4, 0.022)), orientation="horizontal")
         bar.ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
         bar.ax.locator_params(nbins=5)
         bar.ax.tick_params(labelsize=8)
@@ -73,10 +73,10 @@ def flow_map(ax: Axes, flows: Mapping[tuple[Any, Any], float], label: str, group
     pieces = {name: _worth_a_label(codes) for name, codes in areas.items()}
     spot = {name: states.centre(found[0])[0] for name, found in pieces.items()}
     routes = sorted((route for route in sizes if set(route) <= areas.keys()), key=lambda route: -abs(sizes[route]))
-    largest = abs(sizes[routes[0]]) if routes else 0.0
+    top = _round_up(abs(sizes[routes[0]])) if routes else 0.0  # so that maps of similar flows share a scale
     for route in routes[:MOST_ARROWS]:
         start, end = (spot[place] for place in (route if sizes[route] > 0 else route[::-1]))
-        width = max(WIDEST_ARROW * abs(sizes[route]) / largest, 0.4)
+        width = max(WIDEST_ARROW * abs(sizes[route]) / top, 0.4)
         head = width + 5
         style = f"simple,tail_width={width},head_width={head + width / 2},head_length={head}"
         bend = "arc3,rad=0.2"  # so that the flows both ways between two places do not overlap
@@ -88,16 +88,18 @@ def flow_map(ax: Axes, flows: Mapping[tuple[Any, Any], float], label: str, group
             title = areas[name][0] if groups is None else str(name)
             _text(ax, states.centre(piece)[0] - (0, 14), title, INK, 8, halo=True)
     if routes:
-        top = float(f"{largest:.1g}")
         keys = [top, top / 2, top / 10]
-        lines = [
-            Line2D([], [], lw=WIDEST_ARROW * key / largest, c=ARROW, alpha=0.7, solid_capstyle="butt") for key in keys
-        ]
-        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3, "frameon": False}
+        lines = [Line2D([], [], lw=WIDEST_ARROW * key / top, c=ARROW, alpha=0.7, solid_capstyle="butt") for key in keys]
+        place: dict[str, Any] = {"loc": "lower center", "ncols": 3, "frameon": False}
         legend = ax.legend(lines, [f"{key:,.12g}" for key in keys], title=label, fontsize=8, title_fontsize=9, **place)
         legend.get_title().set_parse_math(False)
     cut = f"The {MOST_ARROWS} largest of {len(routes):,} flows." if len(routes) > MOST_ARROWS else ""
     _footnote(ax, places.keys() - areas.keys(), cut if routes else "No flows between these places.")
+
+
+def _round_up(size: float) -> float:
+    power = 10.0 ** math.floor(math.log10(size))
+    return next(step * power for step in (1, 2, 3, 5, 10) if step * power >= size)
 
 
 def _areas(names: Iterable[Any], groups: Groups) -> Areas:
@@ -150,7 +152,7 @@ def _draw_states(ax: Axes, areas: Areas, colours: Mapping[Any, Any]) -> None:
     ax.add_collection(PolyCollection(shapes, facecolors=faces, edgecolors="#ffffff90", linewidths=0.5))
     borders = [line for codes in areas.values() for line in states.border(codes)]
     ax.add_collection(LineCollection(borders, colors="#59636e", linewidths=0.6))
-    ax.set(xlim=(-10, 1000), ylim=(-15, 610), aspect="equal")
+    ax.set(xlim=(-10, 1000), ylim=(-100, 610), aspect="equal")
     ax.set_axis_off()
 
 

@@ -53,16 +53,16 @@ def render_page(result: Result, pictures: list[dict[str, Any]]) -> str:
         tables=[table(exhibit) for exhibit in result.exhibits.values() if exhibit.printed],
         further_tables=[table(exhibit) for exhibit in result.exhibits.values() if not exhibit.printed],
         facts=about.facts(result.record),
-        settings=about.settings(result.record),
+        settings=table(about.settings(result.record), width=1_000),
         solves=table(replace(about.solves(result.record), printed=False)),
         inputs=result.record.get("inputs", {}),
     )
 
 
-def table(exhibit: Exhibit) -> dict[str, Any]:
+def table(exhibit: Exhibit, width: int = PAGE_WIDTH) -> dict[str, Any]:
     count = len(exhibit.frame)
     parts = []
-    for block in blocks(replace(exhibit, frame=exhibit.frame.head(MOST_ROWS)), PAGE_WIDTH):
+    for block in blocks(replace(exhibit, frame=exhibit.frame.head(MOST_ROWS)), width):
         columns = [sized.column for sized in block]
         groups = [(name, len(list(run))) for name, run in groupby(column.group for column in columns)]
         rows = list(zip(*(column.cells for column in columns), strict=True))

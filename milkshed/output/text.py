@@ -8,7 +8,7 @@ WIDTH = 120
 
 def render(result: Result) -> str:
     """The headline, the printed exhibits and the notes."""
-    parts = ["\n".join(paragraph(line) for line in result.headline)]
+    parts = ["\n".join(paragraph(line, "    ") for line in result.headline)]
     parts += [render_exhibit(exhibit) for exhibit in result.exhibits.values() if exhibit.printed]
     if result.notes:
         parts.append("\n".join(["Notes", *(paragraph(f"- {note}", "  ") for note in result.notes)]))

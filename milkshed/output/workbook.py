@@ -36,12 +36,14 @@ def write_frames(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 
 def write_results(result: Result, path: Path) -> None:
-    """A summary, one sheet an exhibit, the rows of results.csv and the solves."""
+    """A summary, one sheet an exhibit, the rows of results.csv, the settings and the solves."""
     book = Workbook(write_only=True)
     add_summary(book, result)
     for name, exhibit in result.exhibits.items():
         add_exhibit(book, f"{name} table" if name.lower() == "results" else name, exhibit)
     add_frame(book, "results", result.results.head(MOST_ROWS), cut_short(result.results))
+    if result.record.get("settings"):
+        add_exhibit(book, "settings", about.settings(result.record))
     if result.record.get("solves"):
         add_exhibit(book, "solves", about.solves(result.record))
     book.save(path)
@@ -54,7 +56,6 @@ def add_summary(book: Workbook, result: Result) -> None:
         "Findings": [("", line) for line in result.headline],
         "Notes": [("", note) for note in result.notes],
         "Sheets": [(name, exhibit.title) for name, exhibit in result.exhibits.items()],
-        "Settings": list(about.settings(result.record).items()),
         "Run": list(about.facts(result.record).items()),
     }
     for title, rows in sections.items():

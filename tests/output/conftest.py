@@ -28,7 +28,8 @@ def result(names):
             "title": "A trial",
             "solver": "ipopt",
             "residual": 2.5e-11,
-            "settings": {"zeta": {"Cheese": 0.4}},
+            "settings": {"zeta.Cheese": 0.4} | {f"zeta.{product}": 0.2 for product in "ABCD"},
+            "meanings": {"zeta": "Substitution between components"},
             "solves": [{"label": "baseline", "solver": "ipopt", "residual": 2.5e-11, "seconds": 0.1, "stages": []}],
         },
     )

@@ -25,7 +25,8 @@ def test_the_page_is_complete_escaped_and_needs_no_other_file(result, names, tmp
         "A trial",
         "Farm prices",
         "-0.081",
-        "Cheese = 0.4",
+        "Cheese = 0.4, 0.2 for the other 4 elements",
+        "Substitution between components",
         "2.5e-11",
     ]:
         assert html.escape(text) in page
@@ -53,7 +54,7 @@ def test_logarithmic_ticks_are_plain_numbers():
 def test_the_workbook_holds_exact_numbers_and_names_as_text(result, names, tmp_path):
     workbook.write_results(result, tmp_path / "r.xlsx")
     book = load_workbook(tmp_path / "r.xlsx")
-    assert book.sheetnames == ["summary", "prices", "results", "solves"]
+    assert book.sheetnames == ["summary", "prices", "results", "settings", "solves"]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
     rows = list(book["prices"].iter_rows(min_row=5, max_row=4 + len(names), values_only=True))
     assert rows == list(result.tables["prices"].itertuples(name=None))

@@ -67,6 +67,12 @@ class Sheet:
         return workbook({"Sheet1": self})
 
 
+def sheets_of(dataset):
+    paths = {table: dataset.folder / f"{table.name}.csv" for table in dataset.tables}
+    lines = {table: path.read_text(encoding="utf-8").splitlines() for table, path in paths.items() if path.exists()}
+    return [Sheet(table, list(csv.reader(text))) for table, text in lines.items()]
+
+
 def workbook(sheets):
     book, file = Workbook(write_only=True), io.BytesIO()
     for title, sheet in sheets.items():

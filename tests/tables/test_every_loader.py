@@ -1,12 +1,10 @@
 """Every form of input, on every built-in data set to which it applies."""
 
-import csv
 import re
-from functools import cache
 
 import pandas as pd
 import pytest
-from tables.saved_forms import FORMS, QUARTER_FORMS, Sheet, european, first_day, retyped, with_title, workbook
+from tables.saved_forms import FORMS, QUARTER_FORMS, Sheet, first_day, retyped, sheets_of, with_title, workbook
 
 from milkshed.cli import main
 from milkshed.discovery import data_sets
@@ -15,13 +13,7 @@ from milkshed.names import fold
 from milkshed.tables import Source
 
 DATASETS = data_sets()
-
-
-@cache
-def sheets_of(name):
-    paths = {table: DATASETS[name].folder / f"{table.name}.csv" for table in DATASETS[name].tables}
-    lines = {table: path.read_text(encoding="utf-8").splitlines() for table, path in paths.items() if path.exists()}
-    return [Sheet(table, list(csv.reader(text))) for table, text in lines.items()]
+SHEETS = {name: sheets_of(dataset) for name, dataset in DATASETS.items()}
 
 
 def columns_of(sheet):
@@ -29,7 +21,7 @@ def columns_of(sheet):
 
 
 def each_data_set(applies=lambda sheet: True):
-    return pytest.mark.parametrize("name", [name for name in DATASETS if any(map(applies, sheets_of(name)))])
+    return pytest.mark.parametrize("name", [name for name in DATASETS if any(map(applies, SHEETS[name]))])
 
 
 def read(name, path):
@@ -37,7 +29,7 @@ def read(name, path):
 
 
 def save(name, folder, form, suffix=".csv"):
-    for sheet in sheets_of(name):
+    for sheet in SHEETS[name]:
         (folder / f"{sheet.table.name}{suffix}").write_bytes(form(sheet))
     return folder
 
@@ -45,8 +37,8 @@ def save(name, folder, form, suffix=".csv"):
 def assert_same(name, path, change=lambda sheet: sheet, spelling=str, ordered=True, digits=None):
     """Against the clean files as Python's own csv and float read them."""
     frames = read(name, path)
-    assert list(frames) == [sheet.table.name for sheet in sheets_of(name)]
-    for sheet in sheets_of(name):
+    assert list(frames) == [sheet.table.name for sheet in SHEETS[name]]
+    for sheet in SHEETS[name]:
         header, *body = change(sheet).numbers(float).names(spelling).rows
         expected = pd.DataFrame(body, columns=header).replace("", float("nan")).infer_objects()
         found = frames[sheet.table.name].rename(
@@ -82,10 +74,10 @@ def test_text_forms(name, form, tmp_path):
 
 @each_data_set()
 def test_a_name_spelt_another_way_in_one_table(name, tmp_path):
-    last = sheets_of(name)[-1]
+    last = SHEETS[name][-1]
     frames = read(name, save(name, tmp_path, lambda sheet: (sheet.names(retyped) if sheet is last else sheet).text()))
     assert_same(name, tmp_path, spelling=fold)
-    named = [(sheet.table.name, column) for sheet in sheets_of(name) for column in columns_of(sheet) if column.domain]
+    named = [(sheet.table.name, column) for sheet in SHEETS[name] for column in columns_of(sheet) if column.domain]
     spellings = {(column.domain, cell) for table, column in named for cell in frames[table][column.name].dropna()}
     assert len(spellings) == len({(domain, fold(cell)) for domain, cell in spellings})
 
@@ -93,7 +85,7 @@ def test_a_name_spelt_another_way_in_one_table(name, tmp_path):
 @each_data_set(lambda sheet: any(column.domain for column in columns_of(sheet)))
 @pytest.mark.parametrize("new", ["NA", "01", "Württemberg"])
 def test_awkward_names(name, new, tmp_path):
-    sheet, column = next((sheet, column) for sheet in sheets_of(name) for column in columns_of(sheet) if column.domain)
+    sheet, column = next((sheet, column) for sheet in SHEETS[name] for column in columns_of(sheet) if column.domain)
     old = sheet.rows[1][sheet.rows[0].index(column.name)]
 
     def rename(sheet):
@@ -116,7 +108,7 @@ def test_xlsx(name, one_file, tmp_path):
 
     if one_file:
         path = tmp_path / "My data.xlsx"
-        path.write_bytes(workbook({retyped(sheet.table.name)[:31]: typed(sheet) for sheet in sheets_of(name)}))
+        path.write_bytes(workbook({retyped(sheet.table.name)[:31]: typed(sheet) for sheet in SHEETS[name]}))
     else:
         path = save(name, tmp_path, lambda sheet: typed(sheet).xlsx(), ".xlsx")
     assert_same(name, path, digits=15)
@@ -137,10 +129,8 @@ def test_matrices(name, corner, tmp_path):
 
 @each_data_set()
 def test_numbers_that_could_be_read_two_ways_are_refused(name, tmp_path):
-    message = refusal(
-        name, save(name, tmp_path, lambda sheet: sheet.numbers(lambda cell: european("1,234")).text("\t"))
-    )
-    for sheet in sheets_of(name):
+    message = refusal(name, save(name, tmp_path, lambda sheet: sheet.numbers(lambda cell: "1.234").text("\t")))
+    for sheet in SHEETS[name]:
         if any(column.numeric for column in columns_of(sheet)):
             assert re.search(rf"{sheet.table.name}.csv, row \d+.*'1.234' is ambiguous.*Remove thousands", message)
 
@@ -183,14 +173,14 @@ def test_bad_values_and_duplicates_are_all_refused_at_once(name, bad, tmp_path):
 
 def references(name):
     """The columns whose names must be ones that another column defines."""
-    defined = {column.domain for sheet in sheets_of(name) for column in columns_of(sheet) if column.defines}
-    found = [(sheet, column) for sheet in sheets_of(name) for column in columns_of(sheet)]
+    defined = {column.domain for sheet in SHEETS[name] for column in columns_of(sheet) if column.defines}
+    found = [(sheet, column) for sheet in SHEETS[name] for column in columns_of(sheet)]
     return [(sheet, column) for sheet, column in found if column.domain in defined and not column.defines]
 
 
 @pytest.mark.parametrize("name", [name for name in DATASETS if references(name)])
 def test_unknown_names_are_all_refused_with_the_nearest(name, tmp_path):
-    sheets, expected = {sheet.table: sheet for sheet in sheets_of(name)}, []
+    sheets, expected = {sheet.table: sheet for sheet in SHEETS[name]}, []
     for sheet, column in references(name):
         right = sheet.rows[1][sheet.rows[0].index(column.name)]
         sheets[sheet.table] = spoilt(sheets[sheet.table], 2, column.name, f"{right}x")

@@ -11,6 +11,7 @@ import pandas as pd
 from milkshed.data.forecast.dates import read_dates
 from milkshed.errors import InputError
 from milkshed.models.forecast.history import BARRELS_LEFT
+from milkshed.models.forecast.series import PRODUCT_PRICES
 from milkshed.names import fold, some
 from milkshed.tables import Column, Problems, Source, Table, parse_number
 
@@ -34,6 +35,7 @@ AMS_PRODUCTS = {"butter": "BTR", "nonfat|ndm|nfdm": "NDM", "whey": "WH", "block"
 class Download:
     name: str
     figures: pd.DataFrame  # by quarter and series
+    approximate: tuple[str, ...] = ()  # series that only fill blanks
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,8 @@ def layout_of(source: Source, path: Path) -> Layout | None:
 
 def read_download(path: Path, layout: Layout) -> Download:
     table = Source(path).read([layout.table])[layout.table.name]
-    return Download(path.name, layout.to_quarters(table, path.name).sort_index())
+    # Weekly prices are revised after AMS has announced the month's, so they give it only to about a cent.
+    return Download(path.name, layout.to_quarters(table, path.name).sort_index(), approximate=PRODUCT_PRICES)
 
 
 def _ers(table: pd.DataFrame, file: str) -> pd.DataFrame:

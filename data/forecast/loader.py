@@ -159,6 +159,8 @@ def _energy_index(source: Source, table: pd.DataFrame) -> Download:
 def _lay_over(frame: pd.DataFrame, places: Places, download: Download, notes: list[str]) -> tuple[pd.DataFrame, Places]:
     figures = download.figures.loc[frame.index.min() :].dropna(how="all").dropna(how="all", axis=1)
     old = frame.reindex(index=figures.index, columns=figures.columns)
+    for name in figures.columns.intersection(download.approximate):
+        figures[name] = old[name].fillna(figures[name])
     added, revised = (figures.notna() & old.isna()).sum().sum(), ((figures / old - 1).abs() > 1e-4).sum().sum()
     span = f"{figures.index.min()} to {figures.index.max()}"
     notes.append(

@@ -19,7 +19,7 @@ def caveats(outlook: Outlook, has_paths: bool) -> list[str]:
             + (f" without these terms, whose signs came out against the report's theory: {dropped}" if dropped else "")
             + ". The report built those equations to forecast, so read the effects as associations."
         )
-    return notes
+    return [*notes, "The intervals rest on past errors. --backtest shows how often they have really held."]
 
 
 def _absent_series(outlook: Outlook) -> list[str]:
@@ -41,15 +41,12 @@ def _absent_series(outlook: Outlook) -> list[str]:
             users = [one.number for one in estimated if any(term.series & gaps for term in one.terms.values())]
             if users:
                 where = ", ".join(f"({number})" for number in dict.fromkeys(users))
-                notes.append(
-                    f"The data lack {name} ({SERIES[name].meaning.lower()}), so in {where} {SERIES[name].if_absent}."
-                )
+                series = SERIES[name]
+                notes.append(f"The data lack {name} ({series.meaning.lower()}), so in {where} {series.if_absent}.")
     if ended := [one for one in specification.regressions if one.series in history.absent.intersection(REMOVALS)]:
         names = " or ".join(dict.fromkeys(one.series for one in ended))
         equations = " and ".join(dict.fromkeys(f"({one.number})" for one in ended))
-        notes.append(
-            f"The data have no unbroken recent record of net removals in {names}, so zero takes the place of {equations}."
-        )
+        notes.append(f"The data have no recent run of net removals in {names}, so zero takes the place of {equations}.")
     return notes
 
 

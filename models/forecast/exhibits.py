@@ -8,7 +8,7 @@ import pandas as pd
 from milkshed.models.forecast.history import Paths
 from milkshed.models.forecast.methods import STRUCTURAL
 from milkshed.models.forecast.outlook import Outlook
-from milkshed.models.forecast.series import HEADLINE, REMOVALS, SERIES
+from milkshed.models.forecast.series import FORECAST, HEADLINE, REMOVALS, SERIES
 from milkshed.results import Exhibit, Outcome, diff
 
 
@@ -63,16 +63,18 @@ def forecast_tables(outlook: Outlook) -> dict[str, Exhibit]:
     headline = [name for name in HEADLINE if name in outlook.variables]
     lower, upper = outlook.bounds()
     methods = {method: outlook.frame(forecast) for method, forecast in outlook.forecasts.items()}
-    assumed = _path_frame(outlook, outlook.paths)
-    sales = [name for name in assumed.index if SERIES[name].group == "sales"]
-    assumed.loc[sales] /= 1e6
+    in_balance = combined.index.isin(FORECAST[FORECAST.index("MKT") :])
+    origin = outlook.history.origin
     tables = {
         "forecast": Exhibit(
-            f"The combined forecast from {outlook.history.origin}, in nominal units", _described(combined)
+            f"The combined forecast from {origin}, in nominal units", _described(combined[~in_balance])
+        ),
+        "balances": Exhibit(
+            "Supply and use, billion lb of milk equivalent", _described(combined[in_balance], units=False)
         ),
         "intervals": Exhibit(
             f"{100 * outlook.coverage:g}% prediction intervals",
-            _by_variable({"upper": upper, "lower": lower}, headline, ""),
+            _by_variable({"lower": lower, "upper": upper}, headline, ""),
         ),
         "members": Exhibit(
             "Weights in the combined forecast, from the errors known at the origin",
@@ -80,9 +82,7 @@ def forecast_tables(outlook: Outlook) -> dict[str, Exhibit]:
             note="The other variables follow from these by the identities and the class formulas.",
         ),
         "methods": Exhibit("Each method's forecast", _by_variable(methods, headline, "method"), printed=False),
-        "assumed": Exhibit(
-            "The exogenous series", _described(assumed, dict.fromkeys(sales, "million lb")), printed=False
-        ),
+        "assumed": Exhibit("The exogenous series", _described(_path_frame(outlook, outlook.paths)), printed=False),
         "coefficients": Exhibit(
             "The estimates (Table 4)", _coefficients(outlook), {"estimate": 5, "t": 1}, printed=False
         ),
@@ -133,6 +133,6 @@ def _by_variable(frames: Mapping[str, pd.DataFrame], names: list[str], heading: 
     return pd.DataFrame(rows).T.rename_axis(["variable", heading])
 
 
-def _described(frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> pd.DataFrame:
-    labels = [f"{SERIES[name].meaning}, {(units or {}).get(name, SERIES[name].unit)}" for name in frame.index]
+def _described(frame: pd.DataFrame, units: bool = True) -> pd.DataFrame:
+    labels = [SERIES[name].meaning + (f", {SERIES[name].unit}" if units else "") for name in frame.index]
     return frame.set_axis(pd.MultiIndex.from_arrays([frame.index, labels], names=["variable", ""]))

@@ -180,7 +180,7 @@ def observed(data: pd.DataFrame, quarters: pd.PeriodIndex, identities: Mapping[s
     """
     known = _as_columns(data, quarters)
     for name in REMOVALS:
-        known[name] = np.nan_to_num(known[name])
+        known[name] = _overlay(known[name], 0 * np.fmax(known["COW"], known["MKT"]))  # blank, in a quarter with data
     for name, values in _class_prices(quarters, known).items():
         known[name] = _overlay(known[name], values)
     for name in filter(SERIES.__contains__, identities):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from milkshed.models.forecast.evaluation import OFFICIAL, TARGET, scores
 from milkshed.models.forecast.methods import METHODS
-from milkshed.models.forecast.series import FORECAST, HEADLINE, SERIES
+from milkshed.models.forecast.series import BEHAVIOURAL, FORECAST, HEADLINE, REMOVALS, SERIES
 from milkshed.results import Exhibit
 
 HINDSIGHT = "best three"
@@ -20,7 +20,10 @@ DECIMALS = {"RMSE": 3, "Theil U, accuracy": 4, "Correct turns, %": 0}
 
 
 def hold_out_tables(trials: pd.DataFrame) -> dict[str, Exhibit]:
-    rows = _with_hindsight(trials[trials["variable"].map(lambda name: SERIES[name].block in (1, 2, 3, 4))])
+    rows = trials[trials["variable"].isin([*BEHAVIOURAL, *REMOVALS])]
+    if rows.empty:
+        return {}
+    rows = _with_hindsight(rows)
     span = f"{rows['quarter'].min()} to {rows['quarter'].max()}"
     table = scores(rows, ["variable", "method"], turns_from=2)[list(MEASURES)].rename(columns=MEASURES)
     table = _in_order(table.sort_values("RMSE", kind="stable"))
@@ -76,7 +79,7 @@ def backtest_tables(trials: pd.DataFrame, coverage: float) -> dict[str, Exhibit]
 
 def _beside_official(trials: pd.DataFrame) -> pd.DataFrame:
     shared = trials.merge(trials.loc[trials["method"] == OFFICIAL, TARGET], on=TARGET)
-    table = scores(shared, ["method", "variable", "horizon"])
+    table = scores(shared, ["method", "variable", "horizon"]).sort_index()
     parts = {method: table.loc[method, "rmse"] for method in ("combined", "naive", OFFICIAL)}
     parts["forecasts"] = table.loc[OFFICIAL, "forecasts"]
     return _in_order(pd.DataFrame(parts).sort_index())

@@ -21,8 +21,7 @@ def summarise(outlook: Outlook, held_out: pd.DataFrame, backtest: Backtest | Non
         forecast_charts(outlook, held_out),
         {"forecasts": forecast_file(outlook), "coefficients": coefficient_file(outlook)},
     )
-    if not held_out.empty:
-        result.exhibits |= hold_out_tables(held_out)
+    result.exhibits |= hold_out_tables(held_out)
     if backtest is not None:
         trials = backtest.trials
         result.headline += _verdicts(trials, outlook.coverage)
@@ -55,7 +54,7 @@ def _headline(outlook: Outlook) -> list[str]:
 
 
 def _verdicts(trials: pd.DataFrame, coverage: float) -> list[str]:
-    rmse = scores(trials, ["variable", "horizon", "method"])["rmse"].unstack("method")
+    rmse = scores(trials, ["variable", "horizon", "method"])["rmse"].unstack("method").sort_index()
     inside = scores(trials[trials["method"] == "combined"], ["variable"])["percent_in_interval"]
     lines = []
     for name in HEADLINE[:2]:

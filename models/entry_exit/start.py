@@ -1,0 +1,65 @@
+"""Starting values, from the model's own equations. Where a direct try fails, a parameter is brought in by steps."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from milkshed.algebra import Model
+from milkshed.solving.compiled import compile_model
+from milkshed.solving.newton import solve_equilibrium
+
+Point = list[tuple[Any, float]]
+
+SMALLEST_STEP = 1 / 256
+MOST_STEPS = 60
+
+
+def approach(m: Model) -> bool:
+    compiled = compile_model(m)
+    attempt = solve_equilibrium(compiled, compiled.numbers(), compiled.values())
+    if attempt.converged:
+        compiled.load(attempt.x)
+    return attempt.converged
+
+
+def save(m: Model) -> Point:
+    return [(variable, variable.value) for variable in m.component_data_objects(pyo.Var)]
+
+
+def restore(point: Point) -> None:
+    for variable, value in point:
+        variable.set_value(value, skip_validation=True)
+
+
+def start_free_entry(m: Model) -> bool:
+    """Farms that discount heavily behave much as the default start assumes."""
+    return approach(m) or _by_steps(m, m.beta, 0.02, save(m))
+
+
+def start_quota(m: Model, free_entry: Point) -> bool:
+    """A flat schedule, or a cap that does not bind, is close to free entry."""
+    if approach(m):
+        return True
+    largest = max(value for variable, value in free_entry if variable.parent_component() is m.industry_mass)
+    if m.component("quota_slope") is None:
+        return _by_steps(m, m.quota_mass, largest, free_entry)
+    return _by_steps(m, m.quota_slope, 0.3 / max(largest, m.quota_mass.value), free_entry)
+
+
+def _by_steps(m: Model, parameter: Any, origin: float, point: Point) -> bool:
+    """Move a parameter from `origin` to its own value. On failure the model is left as it was."""
+    target, before = parameter.value, save(m)
+    restore(point)
+    done, step = 0.0, 0.0
+    for _ in range(MOST_STEPS):
+        share = min(done + step, 1.0)
+        parameter.set_value(origin ** (1 - share) * target**share)
+        if approach(m):
+            if share == 1:
+                return True
+            done, step = share, 1.5 * step or 0.25
+        elif (step := (share - done) / 2) < SMALLEST_STEP:
+            break
+    parameter.set_value(target)
+    restore(before)
+    return False

@@ -52,7 +52,7 @@ def choropleth(
             _label(ax, piece, title, write(numbers[name]), "white" if is_dark else INK, 6.5 if groups is None else 8)
     if shown:
         bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.3, 0.095, 0.4, 0.022)), orientation="horizontal")
-        bar.ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
+        bar.ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 12):z,.10g}"))
         bar.ax.locator_params(nbins=5)
         bar.ax.tick_params(labelsize=8)
         bar.set_label(label, fontsize=9, parse_math=False)

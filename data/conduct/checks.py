@@ -82,3 +82,7 @@ def check_observations(
                 f"fluid demand adds up to {bought:,.6g}, but only {available:,.6g} is supplied to these regions. "
                 "Check the units, and leave out milk that comes from elsewhere.",
             )
+    if observed.flows is not None and observed.flows.sum() == 0:
+        problems.add(
+            source.where("observed_flows"), "no milk is shipped at all. Fill in the flows, or remove the table."
+        )

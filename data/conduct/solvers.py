@@ -2,9 +2,13 @@
 
 from functools import partial
 
-from milkshed.errors import SolverChoiceError
+from milkshed.algebra import Model
+from milkshed.errors import SolveError, SolverChoiceError
 from milkshed.job import Job
 from milkshed.models.conduct.equilibrium import Solvers
+from milkshed.solving import Solution
+
+SMALL_PLAN = 500
 
 
 def solvers_of(job: Job) -> Solvers:
@@ -12,7 +16,7 @@ def solvers_of(job: Job) -> Solvers:
     return Solvers(
         main=job.solve,
         nearby=partial(job.solve, warm=True),
-        tie_plan=partial(job.solve, solver="highs"),
+        tie_plan=partial(_solve_tie_plan, job),
         least_change=partial(job.solve, solver="newton"),
     )
 
@@ -24,3 +28,12 @@ def method_for(job: Job, method: str | None) -> str:
     if method == "mcp":
         raise SolverChoiceError("HiGHS cannot solve an MCP. Use --method qp or price-qp, or choose ipopt or pounce.")
     return method or "qp"
+
+
+def _solve_tie_plan(job: Job, plan: Model, label: str) -> Solution:
+    """The plan is unique, so either solver serves. HiGHS is quicker on a small one, but can fail on tiny flows."""
+    first, second = ("highs", "ipopt") if len(plan.flow) <= SMALL_PLAN else ("ipopt", "highs")
+    try:
+        return job.solve(plan, label, solver=first)
+    except SolveError:
+        return job.solve(plan, label, solver=second)

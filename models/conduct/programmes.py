@@ -67,7 +67,7 @@ def price_programme(case: Case) -> Model:
     """Appendix Table 2, for any conjecture. The shipments are the duals."""
     m = _at_given_supply(case, "Market conduct, price form")
     symbols.declare_prices(m)
-    player = {i: p for i, p in m.memberships}
+    player = dict(list(m.memberships))
     with_power = [(p, j) for p in m.players for j in m.regions if m.conjecture[p, j].value > -1]
     m.player_markup = pyo.Var(
         with_power, within=pyo.NonNegativeReals, initialize=0.0, doc="Fluid price less perceived marginal revenue, q"

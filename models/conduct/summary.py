@@ -71,7 +71,7 @@ def add_refusals(result: Result, survey: Survey) -> None:
         f"The structure {structure} is left out. {error}" for structure, error in refused[:MOST_REFUSALS_SHOWN]
     ]
     if others := [str(structure) for structure, _ in refused[MOST_REFUSALS_SHOWN:]]:
-        result.notes.append(f"Also left out: {some((f'[{name}]' for name in others))}.")
+        result.notes.append(f"Also left out: {some(f'[{name}]' for name in others)}.")
     result.failed = any(isinstance(error, SolveError) for _, error in refused)
 
 

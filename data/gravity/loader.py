@@ -116,7 +116,8 @@ def _values(rows: pd.DataFrame, key: str, names: list[str], columns: list[str]) 
 
 def _absorption_scale(states: pd.Series, ports: pd.Series, may_rescale: bool) -> float:
     """The factor that balances a good's totals exactly. Raises ValueError if there is none, or none is allowed."""
-    production, absorption, exports, imports = *states, *ports
+    production, absorption = states["production"], states["absorption"]
+    exports, imports = ports["exports"], ports["imports"]
     supply = production + imports
     if supply == 0:
         raise ValueError("it has no production and no imports. Add them, or delete the good's rows.")

@@ -42,7 +42,7 @@ def comparisons(job: Job) -> list[Comparison]:
         published = published_table(accounts.good)[list(HEADINGS)].rename(columns=HEADINGS)
         computed = trade_table(study, "exports", data.port_states).drop(index=TOTAL)
         exports = accounts.exports.sum()
-        gaps = {
+        gaps: dict[str | tuple[str, str], Gap] = {
             "Production share, %": Gap(0.06, ROUNDED),
             "Exports by production share": Gap(1.5, ROUNDED),
             "Gravity share, %": Gap(1.0, PROXIES),

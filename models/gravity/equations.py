@@ -75,6 +75,8 @@ def unit_costs(m: Model) -> None:
 
 
 def flows(m: Model) -> None:
+    power_nn, power_mm, power_x = 1 - m.sigma_nn, 1 - m.sigma_mm, 1 - m.sigma_x
+
     @m.Expression(m.domestic_buyers, doc="A state's spending on domestic goods")
     def domestic_spending(m: Model, s: str) -> Term:
         return m.domestic_share * m.absorption[s] * (m.domestic_price[s] / m.price_index[s]) ** (1 - m.sigma_dm)
@@ -94,17 +96,17 @@ def flows(m: Model) -> None:
             relative_price = m.price_at_state[s, s] / m.domestic_price[s]
             return m.production_share[s] * m.domestic_spending[s] * relative_price ** (1 - m.sigma_ln)
         relative_price = m.price_at_state[r, s] / m.national_price[s]
-        return m.production_share[r] / m.national_share[s] * m.national_spending[s] * relative_price ** (1 - m.sigma_nn)
+        return m.production_share[r] / m.national_share[s] * m.national_spending[s] * relative_price**power_nn
 
     @m.Expression(m.import_routes, doc="(26) Imports from port to state, M_ks")
     def import_flow(m: Model, k: str, s: str) -> Term:
         relative_price = m.price_from_port[k, s] / m.import_price[s]
-        return m.entry_share[k] * m.import_spending[s] * relative_price ** (1 - m.sigma_mm)
+        return m.entry_share[k] * m.import_spending[s] * relative_price**power_mm
 
     @m.Expression(m.export_routes, doc="(27) Exports from state to port, E_rk")
     def export_flow(m: Model, r: str, k: str) -> Term:
         relative_price = m.price_at_port[r, k] / m.export_price[k]
-        return m.production_share[r] * m.port_exports[k] * relative_price ** (1 - m.sigma_x)
+        return m.production_share[r] * m.port_exports[k] * relative_price**power_x
 
 
 def markets(m: Model) -> None:

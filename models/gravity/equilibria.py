@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from milkshed.algebra import Model
 from milkshed.models.gravity.calibration import Accounts
@@ -47,6 +48,7 @@ class Study:
 
     data: Accounts
     elasticities: Elasticities
+    shock: Shock | None
     anchor: Equilibrium
     benchmark: Equilibrium
     shocked: Equilibrium | None
@@ -72,13 +74,14 @@ def study_good(
         solve(m, f"{label} {data.good}")
         return read_equilibrium(m, data)
 
-    m = anchor_model(data, elasticities, numeraire)
-    anchor = equilibrium(m, "anchor" if shock else "baseline")
-    m.distance_elasticity = elasticities["distance_elasticity"]
-    start_at_unit_costs(m)
-    benchmark = equilibrium(m, "baseline" if shock else "counterfactual")
-    shocked = equilibrium(build_shock_model(data, m, shock), "counterfactual") if shock else None
-    return Study(data, elasticities, anchor, benchmark, shocked)
+    with PauseGC():  # or a sixth of the time goes on scanning expressions that are all in use
+        m = anchor_model(data, elasticities, numeraire)
+        anchor = equilibrium(m, "anchor" if shock else "baseline")
+        m.distance_elasticity = elasticities["distance_elasticity"]
+        start_at_unit_costs(m)
+        benchmark = equilibrium(m, "baseline" if shock else "counterfactual")
+        shocked = equilibrium(build_shock_model(data, m, shock), "counterfactual") if shock else None
+    return Study(data, elasticities, shock, anchor, benchmark, shocked)
 
 
 def read_equilibrium(m: Model, data: Accounts) -> Equilibrium:

@@ -7,6 +7,7 @@ from milkshed.models.gravity.equilibria import Study
 from milkshed.models.gravity.exhibits import exhibits, is_affected, money_decimals, title_of
 from milkshed.models.gravity.outcomes import flow_tables, results
 from milkshed.models.gravity.parameters import cost_sigmas
+from milkshed.models.gravity.shocks import Shock
 from milkshed.models.gravity.symbols import COST_SIGMA
 from milkshed.names import some
 from milkshed.results import Result
@@ -20,12 +21,13 @@ CLOSURE_NOTE = (
 
 
 def summarise(studies: Sequence[Study], port_states: Mapping[str, str], money: str, notes: Sequence[str]) -> Result:
-    is_shock = studies[0].shocked is not None
-    subject = "The effect of the shock on farm revenue" if is_shock else "State trade with trade costs"
+    shocks = {title_of(study): study.shock for study in studies if study.shock}
+    is_shock = bool(shocks)
+    subject = f"The shock: {_describe(shocks)}" if is_shock else "State trade with trade costs"
     lines = map(_shock_line if is_shock else _benchmark_line, studies)
     equilibria = [at for study in studies for at in (study.anchor, study.benchmark, study.shocked) if at]
     return Result(
-        headline=[f"{subject}, in {money}.", *lines],
+        headline=[f"{subject}. Values are in {money}.", *lines],
         results=results(studies),
         exhibits=exhibits(studies, port_states, money),
         notes=[*notes, *[CLOSURE_NOTE] * is_shock, *_cost_notes(studies)],
@@ -47,7 +49,7 @@ def _benchmark_line(study: Study) -> str:
             top, moved = gravity.idxmax(), (gravity - shared).abs().sum() / 2 / gravity.sum()
             sentences.append(
                 f"{top} {trade} the most, {gravity[top]:{amount}} of {gravity.sum():{amount}}, where its {base} share "
-                f"would give {shared[top]:{amount}}. Distance moves {moved:.1%} of {trade} to other states."
+                f"would give {shared[top]:{amount}}. In all, {moved:.1%} of {trade} are reassigned."
             )
     if not sentences:
         local = study.benchmark.interstate_flows.to_numpy().trace() / data.production.sum()
@@ -63,11 +65,32 @@ def _shock_line(study: Study) -> str:
     before, after = (at.revenue[study.data.producers] for at in study.compared)
     change, amount = after - before, f"+z,.{money_decimals(study)}f"
     relative = change / before
+    most = change.abs().idxmax()
     return (
-        f"For {title_of(study)}, revenue changes by {change.sum():{amount}} ({change.sum() / before.sum():+z.1%}): from "
-        f"{relative.min():+z.1%} in {relative.idxmin()} to {relative.max():+z.1%} in {relative.idxmax()}. The largest "
-        f"sum is {change[change.abs().idxmax()]:{amount}}, in {change.abs().idxmax()}."
+        f"For {title_of(study)}, revenue changes by {change.sum():{amount}}, or {change.sum() / before.sum():+z.1%}: "
+        f"from {relative.min():+z.1%} in {relative.idxmin()} to {relative.max():+z.1%} in {relative.idxmax()}. "
+        f"The largest amount is {change[most]:{amount}}, in {most}."
     )
+
+
+def _describe(shocks: Mapping[str, Shock]) -> str:
+    """The shock in words, so that the headline says what it is the effect of."""
+
+    def scaled(what: str, factors: Mapping[str, float]) -> list[str]:
+        ports = {factor: [k for k in factors if factors[k] == factor] for factor in factors.values() if factor != 1}
+        return [
+            f"{what} changes by {100 * (factor - 1):+.4g}% at {'every port' if len(at) == len(factors) else some(at)}"
+            for factor, at in ports.items()
+        ]
+
+    first = next(iter(shocks.values()))
+    events = [f"no trade passes through {some(sorted(first.closed))}"] * bool(first.closed)
+    events += scaled("the cost of trade", first.port_cost)
+    if len(shocks) > 1 and all(shock.export_demand == first.export_demand for shock in shocks.values()):
+        shocks = {"every good": first}
+    for title, shock in shocks.items():
+        events += scaled(f"foreign demand for {title}", shock.export_demand)
+    return "; ".join(events) or "none"
 
 
 def _cost_notes(studies: Sequence[Study]) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from milkshed.models.conduct.market import Observations, flow_totals
+from milkshed.models.conduct.market import Observations, choke_prices, flow_totals
 from milkshed.tables import Problems, Source
 
 ROUNDING = 0.01  # the share by which published figures may fail to add up
@@ -21,8 +21,17 @@ def check_prices(parameters: Mapping[str, tuple[int, float]], source: Source, pr
         )
 
 
-def check_curves(regions: pd.DataFrame, guaranteed_price: float, source: Source, problems: Problems) -> None:
-    best_price = max((regions["demand_intercept"] / regions["demand_slope"]).max(), guaranteed_price)
+def check_curves(
+    regions: pd.DataFrame, guaranteed_price: float, standard_price: float, source: Source, problems: Problems
+) -> None:
+    most_for_fluid = choke_prices(regions).max()
+    if most_for_fluid < standard_price:
+        problems.add(
+            source.where("regions"),
+            f"no region would pay more than {most_for_fluid:,.6g} for fluid milk, which is less than the standard "
+            f"price of {standard_price:,.6g} for surplus milk. Give the demand curves and the prices in the same units.",
+        )
+    best_price = max(most_for_fluid, guaranteed_price)
     for region in regions.itertuples():
         where, outside = source.where("regions", region.row), region.outside_shipment
         most = _most_supply(region.supply_intercept, region.supply_slope, outside, region.outside_price, best_price)

@@ -46,9 +46,9 @@ class _Loader:
         drawn = [self._draw_curve(name, regions, parameters, observed) for name in CURVES]
         if all(name in parameters for name in PRICES):
             check_prices(parameters, source, problems)
-            guaranteed = parameters["guaranteed_price"][1]
+            guaranteed, standard = (parameters[name][1] for name in PRICES)
             if all(drawn):
-                check_curves(regions, guaranteed, source, problems)
+                check_curves(regions, guaranteed, standard, source, problems)
             if observed is not None:
                 check_observations(observed, regions, guaranteed, tables, source, problems)
         problems.raise_if_any()

@@ -118,4 +118,4 @@ class Economy:
                     else f"region {i} would supply no milk {at}, and so has no pool. Raise its supply curve."
                 )
         if faults:
-            raise InputError(f"Under {case.structure.name}, " + " Also, ".join(faults))
+            raise InputError(f"Under {case.name}, " + " Also, ".join(faults))

@@ -101,7 +101,7 @@ def leaving(table: pd.DataFrame, cartel: Equilibrium) -> Exhibit:
     )
     decimals = {price: price_decimals(cartel), surplus: value_decimals(cartel)}
     note = "One region leaves at a time. The others keep their coalitions and their conduct."
-    return Exhibit(f"Who gains by leaving a cartel, under {cartel.case.structure.name}", shown, decimals, note)
+    return Exhibit(f"Who gains by leaving a cartel, under {cartel.case.name}", shown, decimals, note)
 
 
 def ranking(table: pd.DataFrame, baseline: Equilibrium, most: int) -> Exhibit:

@@ -46,18 +46,25 @@ class Market:
         A residual of 1e-8 is out of reach in pounds of milk and means little in billions, so such data is solved
         in a power of ten of its units. Data of ordinary size is left as it is.
         """
-        intercepts = self.regions["demand_intercept"]
-        return _unit_of(intercepts.mean()), _unit_of((intercepts / self.regions["demand_slope"]).median())
+        return _unit_of(self.regions["demand_intercept"].mean()), _unit_of(choke_prices(self.regions).median())
 
     def rescaled(self, quantity: float, price: float) -> "Market":
         regions = self.regions.copy()
         regions[["supply_intercept", "demand_intercept", "quota", "outside_shipment"]] /= quantity
         regions[["supply_slope", "demand_slope"]] *= price / quantity
         regions["outside_price"] /= price
-        return Market(regions, self.transport / price, self.guaranteed_price / price, self.standard_price / price)
+        # A route that is closed by a cost of 1e9 is as closed at this one, which solvers can cope with.
+        prohibitive = 10 * max(choke_prices(self.regions).max(), self.guaranteed_price)
+        transport = self.transport.clip(upper=prohibitive)
+        return Market(regions, transport / price, self.guaranteed_price / price, self.standard_price / price)
 
     def with_quotas(self, quotas: pd.Series) -> "Market":
         return replace(self, regions=self.regions.assign(quota=quotas))
+
+
+def choke_prices(regions: pd.DataFrame) -> pd.Series:
+    """The price at which each region stops buying fluid milk."""
+    return regions["demand_intercept"] / regions["demand_slope"]
 
 
 def flow_totals(flows: pd.Series, regions: pd.DataFrame) -> pd.DataFrame:

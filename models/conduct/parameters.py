@@ -48,7 +48,12 @@ PARAMETERS = (
     Parameter("standard_price", "Policy: the price of manufacturing milk over quota", at_least=0),
     Parameter("quota", "Policy: the payment quota", keys=REGION, at_least=0),
     Parameter("quota_scale", "Policy: a factor on the quota", 1.0, keys=REGION, at_least=0, at_most=1000),
-    Parameter("transport_cost", "Policy: the unit cost of transport, in one direction", keys=ROUTE, at_least=0),
+    Parameter(
+        "transport_cost",
+        "Policy: the unit cost of transport, in one direction. A region's own cost changes only if it is named twice",
+        keys=ROUTE,
+        at_least=0,
+    ),
     Parameter("transport_scale", "Policy: a factor on transport costs", 1.0, keys=ROUTE, at_least=0, at_most=1000),
     Parameter(
         "baseline_policy",
@@ -103,8 +108,10 @@ def _with_policy(market: Market, settings: Settings) -> Market:
     quotas = pd.Series(settings.indexed("quota", names, default=market.regions["quota"].to_dict()))
     quotas *= pd.Series(settings.indexed("quota_scale", names))
     transport = market.transport.copy()
+    spelled_out = {fold(name) for layer in settings.layers for name, _ in layer.values}
     for (i, j), cost in settings.indexed("transport_cost", names, names, partial=True).items():
-        transport.at[i, j] = cost
+        if i != j or fold(f"transport_cost.{i}.{i}") in spelled_out:
+            transport.at[i, j] = cost
     transport *= pd.Series(settings.indexed("transport_scale", names, names)).unstack().loc[names, names]
     changed = replace(
         market.with_quotas(quotas), guaranteed_price=guaranteed, standard_price=standard, transport=transport

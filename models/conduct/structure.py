@@ -69,9 +69,12 @@ class Structure:
             return "monopoly"
         if len(self.coalitions) == len(self.regions):
             return "Cournot-Nash"
-        players = some(("+".join(members) for members in self.coalitions), 6)
-        takers = f" with {some(self.price_takers, 6)} taking prices" if self.price_takers else ""
-        return f"Cournot play by {players}{takers}"
+        return f"Cournot play by {self.players}"
+
+    @property
+    def players(self) -> str:
+        takers = f" (with {some(self.price_takers, 6)} taking prices)" if self.price_takers else ""
+        return some(("+".join(members) for members in self.coalitions), 6) + takers
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +94,16 @@ class Case:
                         f"conjecture: the members of {'+'.join(members)} act as one, but their conjectures about "
                         f"market {j} differ. Give them the same value."
                     )
+
+    @property
+    def name(self) -> str:
+        """The structure's name, unless conjectures make it something other than Cournot play."""
+        players = {region for members in self.structure.coalitions for region in members}
+        held = {value for (i, _), value in self.conjectures.items() if i in players}
+        if held <= {0.0}:
+            return self.structure.name
+        span = f"of {min(held):g}" if len(held) == 1 else f"from {min(held):g} to {max(held):g}"
+        return f"conjectural variations {span} among {self.structure.players}"
 
     @property
     def needs_differentials(self) -> bool:

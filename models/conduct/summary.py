@@ -17,9 +17,9 @@ def summarise(baseline: Equilibrium, counterfactual: Equilibrium) -> Result:
     market, sides = baseline.case.market, (baseline, counterfactual)
     tables = {
         "prices": exhibits.prices(*sides),
-        "baseline_flows": exhibits.flows(f"Baseline flows: {baseline.case.structure.name}", baseline.flows, market),
+        "baseline_flows": exhibits.flows(f"Baseline flows: {baseline.case.name}", baseline.flows, market),
         "counterfactual_flows": exhibits.flows(
-            f"Counterfactual flows: {counterfactual.case.structure.name}", counterfactual.flows, market
+            f"Counterfactual flows: {counterfactual.case.name}", counterfactual.flows, market
         ),
     }
     if market.observed is not None and market.observed.flows is not None:
@@ -41,14 +41,15 @@ def add_leaving(result: Result, survey: Survey, cartel: Structure) -> None:
     table = survey.leaving(cartel)
     if table.empty:
         return
+    name = survey.solved[cartel].case.name
     result.exhibits["leaving"] = exhibits.leaving(table, survey.solved[cartel])
     result.files["leaving"] = table.reset_index()
     if leavers := list(table.index[table["gains"]].unique("region")):
         result.headline.append(
-            f"Under {cartel.name}, farmers in region {some(leavers)} would gain by leaving their cartel."
+            f"Under {name}, farmers in region{'s' * (len(leavers) > 1)} {some(leavers)} would gain by leaving their cartel."
         )
     elif len(table) == len(exits(cartel)):
-        result.headline.append(f"Under {cartel.name}, no region's farmers would gain by leaving their cartel.")
+        result.headline.append(f"Under {name}, no region's farmers would gain by leaving their cartel.")
 
 
 def add_ranking(result: Result, survey: Survey, structures: list[Structure], baseline: Equilibrium) -> None:
@@ -56,7 +57,7 @@ def add_ranking(result: Result, survey: Survey, structures: list[Structure], bas
     result.exhibits["structures"] = exhibits.ranking(table, baseline, MOST_STRUCTURES_SHOWN)
     result.files["structures"] = table.reset_index()
     result.charts["structures"] = charts.structures(table, baseline)
-    best = next(structure for structure in structures if str(structure) == table.index[0])
+    best = next(found.case for structure, found in survey.solved.items() if str(structure) == table.index[0])
     if "price_distance" in table:
         merit = f"is nearest to the observed prices, with an error of {table['price_distance'].iloc[0]:.1f}%"
     else:
@@ -80,11 +81,9 @@ def _headline(baseline: Equilibrium, counterfactual: Equilibrium) -> list[str]:
     units = before.market.units
     policy = " and ".join(policy_changes(before.market, after.market))
     if before.structure == after.structure:
-        question = f"Under {after.structure.name}, with {policy or 'no change of policy'}:"
+        question = f"Under {after.name}, with {policy or 'no change of policy'}:"
     else:
-        question = (
-            f"Under {after.structure.name} instead of {before.structure.name}{policy and f', and with {policy}'}:"
-        )
+        question = f"Under {after.name} instead of {before.name}{policy and f', and with {policy}'}:"
     decimals = exhibits.price_decimals(baseline)
     old, new = baseline.averages, counterfactual.averages
     moves = {price: _move(old[price], new[price], decimals) for price in ("fluid_price", "pooled_price")}
@@ -121,13 +120,8 @@ def _notes(baseline: Equilibrium, counterfactual: Equilibrium) -> list[str]:
             "for the structure alone, set baseline_policy=same."
         )
     players = {i for case in (before, after) for members in case.structure.coalitions for i in members}
-    conjectures = {value for (i, _), value in after.conjectures.items() if i in players}
-    if conjectures - {0.0}:
-        low, high = min(conjectures), max(conjectures)
-        span = f"of {low:g}" if low == high else f"from {low:g} to {high:g}"
-        notes.append(f"The players hold conjectural variations {span}, where Cournot's is 0 and a price taker's is -1.")
     if idle := dict.fromkeys(i for (i, _), value in after.conjectures.items() if value and i not in players):
-        notes.append(f"Region {some(idle)} is not among the coalitions, so it takes prices whatever its conjecture.")
+        notes.append(f"Regions outside the coalitions take prices whatever their conjecture: {some(idle)}.")
     if before.structure.cartels or after.structure.cartels:
         notes.append(f"Coalitions pay their farmers by the '{after.pooling}' pooling rule.")
     if tied := [side for side, found in (("baseline", baseline), ("counterfactual", counterfactual)) if found.has_ties]:

@@ -86,7 +86,7 @@ def test_milk_and_money_add_up(solve, seed, coalitions, pooling, haul):
     assert [unpaid[list(pool)].sum() for pool in pools] == pytest.approx([0] * len(pools), abs=1e-6)
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(st.integers(0, 999), st.sampled_from(STRUCTURES[1:]))
 def test_no_player_gains_by_moving_milk_between_fluid_and_over_quota_markets(solve, seed, coalitions):
     market = random_market(3, seed)

@@ -64,6 +64,16 @@ def test_a_policy_can_hold_on_both_sides_and_a_mixed_diff_says_so(edited):
     assert any("mix" in note for note in run(settings={"guaranteed_price": 90}).notes)
 
 
+def test_a_huge_cost_closes_a_route():
+    flows = column(run(settings={"transport_cost.1.2": 1e12}), "counterfactual")
+    assert flows["fluid_shipment", "1.2"] == 0 < flows["fluid_shipment", "2.1"]
+
+
+def test_a_regions_own_transport_cost_changes_only_when_it_is_named():
+    result = run(settings={"coalitions": "monopoly", "transport_cost": 20, "transport_cost.2.2": 3})
+    assert column(result, "counterfactual")["marginal_revenue"].tolist() == pytest.approx([67.25, 64.25, 67.25, 67.25])
+
+
 def test_a_conjecture_of_minus_one_is_price_taking():
     assert run(settings={"conjecture": -1}).results["change"].abs().max() < 1e-6
     taker = run(settings={"conjecture.1": -1})
@@ -102,7 +112,7 @@ def test_one_region_runs(edited):
 
 
 def test_dumped_milk_is_reported():
-    result = run(settings={"standard_price": 0, "quota": 0, "coalitions": "monopoly", "transport_scale": 1})
+    result = run(settings={"standard_price": 0, "quota": 0, "coalitions": "monopoly"})
     assert column(result, "counterfactual")["fluid_price", "1"] == pytest.approx(361.434 / 1.438 / 2)
     assert any("dumped" in note for note in result.notes)
 
@@ -134,6 +144,7 @@ def test_bad_settings(settings, message):
         ({"parameters": ("67.25", "-1")}, "row 3: standard_price must be at least 0"),
         ({"parameters": ("standard_price", "standard_prize")}, "Did you mean 'standard_price'"),
         ({"parameters": ("67.25", "67.25\ndemand_elasticity,-0.5")}, "row 4: .* both fix this curve"),
+        ({"parameters": "name,value\nguaranteed_price,79830\nstandard_price,67250\n"}, "in the same units"),
         ({"regions": ("27.33", "900")}, "regions.csv, row 2: the supply of region 1 is below its outside shipment"),
         ({"regions": ("92.05", "0")}, "row 2: region 1 gives its outside shipment away"),
         ({"regions": ("43.49", "-500")}, "row 4: region 3 supplies no milk"),

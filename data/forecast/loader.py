@@ -76,7 +76,7 @@ def load(source: Source, origin: pd.Period | None = None) -> Quarterly:
     if unread := [path.name for path in others if not any(source.where(name).startswith(path.name) for name in tables)]:
         notes.append(f"Not read, being neither a table of the model nor a USDA download that it knows: {some(unread)}.")
     frame, places = _quarterly(source, tables["quarterly"], notes)
-    if "energy" in tables:
+    if len(tables.get("energy", ())):
         downloads.append(_energy_index(source, tables["energy"]))
         frame["EI"] = float("nan")  # the index has a base of its own
     for download in downloads:
@@ -152,7 +152,7 @@ def _energy_index(source: Source, table: pd.DataFrame) -> Download:
         if lacking:
             problems.add(source.where("energy"), f"{quarter} has no row for {fuel}. Give every fuel in every quarter.")
     problems.raise_if_any()
-    index = tornqvist(wide["price"], wide["quantity"]) if len(table) else pd.Series(dtype=float)
+    index = tornqvist(wide["price"], wide["quantity"])
     return Download(source.where("energy"), index.set_axis(pd.PeriodIndex(index.index, freq="Q")).to_frame("EI"))
 
 

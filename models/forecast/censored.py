@@ -28,7 +28,10 @@ def tobit(sample: Sample, lower: float = -np.inf, upper: float = np.inf) -> Tobi
     inside = side == 0
     count = inside.sum()
     if count <= basis.shape[1]:
-        raise EstimationError(f"Equation {sample.name} has only {count} observations between its limits. Give it more.")
+        raise EstimationError(
+            f"Equation {sample.name} has only {count} observations between its limits. "
+            "Give it more quarters with removals, or leave the series out to take it as zero."
+        )
     rows = np.column_stack([-basis, np.clip(sample.y, lower, upper) / sample.scale])
 
     def likelihood(theta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:

@@ -119,14 +119,14 @@ class History:
         filled: dict[str, list[str]] = {}
         for name in [*BEHAVIOURAL, *EXOGENOUS]:
             values = nominal[name]
-            if name == "PPC":  # a straight line would miss the season, and production is usually known
+            if name == "PPC":  # production is often known when the cows were not counted
                 values[:] = _overlay(values, 1e6 * nominal["MILK"] / nominal["COW"])
             known = np.flatnonzero(~np.isnan(values))
             ends = np.append(known, self.now + 1) if name in EXOGENOUS else known
             lengths = np.diff(ends) - 1
             for at in np.flatnonzero((lengths > 0) & (lengths <= LONGEST_GAP)):
                 gap = np.arange(ends[at] + 1, ends[at + 1])
-                values[gap] = np.interp(gap, known, values[known])
+                values[gap] = _interpolate(values, gap, SERIES[name].seasonal)
                 if gap[-1] > self.now - self.window - 4:
                     how = "carried forward" if gap[-1] == self.now else "interpolated"
                     quarters = " and ".join(str(self.quarters[position]) for position in gap)
@@ -200,6 +200,16 @@ def _as_columns(data: pd.DataFrame, quarters: pd.PeriodIndex) -> dict[str, np.nd
     names = [*SERIES, "NWEEKS"]
     given = data.reindex(index=quarters, columns=names).to_numpy(dtype=float)
     return dict(zip(names, given.T.copy(), strict=True)) | _calendar(quarters)
+
+
+def _interpolate(values: np.ndarray, gap: np.ndarray, seasonal: bool) -> np.ndarray:
+    """A straight line through the series or, to keep a season, through its ratio to the year before."""
+    year_before = np.append(np.full(4, np.nan), values[:-4])
+    base = (
+        year_before if seasonal and np.isfinite(year_before[gap[0] - 1 : gap[-1] + 2]).all() else np.ones(len(values))
+    )
+    known = np.flatnonzero(np.isfinite(values / base))
+    return base[gap] * np.interp(gap, known, (values / base)[known])
 
 
 def _overlay(given: np.ndarray | None, otherwise: np.ndarray) -> np.ndarray:

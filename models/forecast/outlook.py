@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from milkshed.errors import InputError
 from milkshed.models.forecast.combination import CANDIDATES, Spread
 from milkshed.models.forecast.estimation import Estimate
 from milkshed.models.forecast.history import History, Paths
 from milkshed.models.forecast.methods import METHODS, STRUCTURAL, Forecaster
 from milkshed.models.forecast.parameters import read_paths
-from milkshed.models.forecast.series import BEHAVIOURAL, FORECAST
+from milkshed.models.forecast.series import BEHAVIOURAL, FORECAST, SERIES
 from milkshed.models.forecast.specification import Specification
 from milkshed.models.forecast.track_record import combination
+from milkshed.names import some
 from milkshed.settings import Settings
 
 
@@ -63,6 +65,8 @@ def forecast_from(forecaster: Forecaster, origin: pd.Period, settings: Settings)
     combined = combination(forecaster, origin, settings.get("memory"))
     forecasts = {"combined": combined.simulation.forecast(solve, "baseline", paths, warm=False)}
     scenario = {"combined": combined.simulation.forecast(solve, "counterfactual", scenario_paths, warm=False)}
+    if settings.is_set("path") or settings.is_set("scale"):
+        _refuse_impossible(np.vstack([one["combined"][: settings.get("horizon")] for one in (forecasts, scenario)]))
     estimates = {"combined": list(combined.simulation.estimates)}
 
     for name in METHODS:
@@ -87,3 +91,12 @@ def forecast_from(forecaster: Forecaster, origin: pd.Period, settings: Settings)
         estimates,
         {name: reason for (name, at), reason in forecaster.failures.items() if at == origin},
     )
+
+
+def _refuse_impossible(figures: np.ndarray) -> None:
+    beyond = [name for name, path in zip(FORECAST, figures.T, strict=True) if any(map(SERIES[name].fault, path))]
+    if beyond:
+        raise InputError(
+            f"The settings of path and scale drive {some(beyond)} to impossible values. The equations hold only near "
+            "the data: choose a smaller change."
+        )

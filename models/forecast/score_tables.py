@@ -1,5 +1,7 @@
 """Tables of forecast accuracy: the report's Tables 5 to 7 for one origin, and the backtest by horizon."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
@@ -16,7 +18,7 @@ MEASURES = {
     "percent_correct_turns": "Correct turns, %",
     "theil_u_turns": "Theil U, turns",
 }
-DECIMALS = {"RMSE": 3, "Theil U, accuracy": 4, "Correct turns, %": 0}
+DECIMALS: dict[Hashable, int] = {"RMSE": 3, "Theil U, accuracy": 4, "Correct turns, %": 0}
 
 
 def hold_out_tables(trials: pd.DataFrame) -> dict[str, Exhibit]:

@@ -67,8 +67,8 @@ class Simulation:
         solved = {
             name: np.array([cell.value for cell in cells[LONGEST_LAG:]]) for name, cells in self._variables.items()
         }
-        for gap in ("GAPFAT", "GAPSS"):
-            if (np.abs(solved[gap]) > 1e-6).any():
+        for gap, use in {"GAPFAT": "DCDFAT", "GAPSS": "DCDSS"}.items():
+            if (np.abs(solved[gap]) > 1e-7 * (1 + np.abs(solved[use]))).any():
                 raise SolveError(f"The balance (5.5) does not close: {gap} is not zero. Check identities 5.2 to 5.5.")
         return self.history.as_forecast(solved, paths)
 

@@ -17,7 +17,7 @@ from milkshed.models.forecast.series import BEHAVIOURAL, REMOVALS, SERIES
 
 Columns = Mapping[str, np.ndarray]  # series by name, all over the same quarters
 
-OPERATIONS: dict[type, Callable[..., np.ndarray]] = {
+OPERATIONS: dict[type, Callable[..., Term]] = {
     nodes.SumExpression: lambda *parts: sum(parts),
     nodes.ProductExpression: operator.mul,
     nodes.DivisionExpression: operator.truediv,

@@ -140,6 +140,15 @@ def test_world_prices_enter_the_trade_equations(reference, quick):
     assert side(result, "change")["EXPFAT"].iloc[-1] > 0 and side(result, "change")["IMPFAT"].iloc[-1] < 0
 
 
+def test_a_short_gap_is_filled_with_its_season_and_noted(builtin):
+    data = builtin.assign(STEFAT=np.resize([16.0, 18, 15, 13], len(builtin)) * 1.01 ** np.arange(len(builtin)))
+    expected = data["STEFAT"].to_numpy().copy()
+    data.loc["2025Q2":"2025Q3", "STEFAT"] = np.nan
+    history = History(data, pd.Period("2026Q2"), {}, 42)
+    assert history.columns["STEFAT"][: len(data)] == pytest.approx(expected)
+    assert "STEFAT: missing in 2025Q2 and 2025Q3, and interpolated." in history.notes
+
+
 def test_the_break_in_cheese_sales_is_spliced(builtin):
     data = builtin.assign(CHQ=100.0, NWEEKS=13.0)
     data.loc["2025Q2", "CHQ"], data.loc["2025Q3":, "CHQ"] = 80, 40  # one month of three on the new basis, then all
@@ -178,6 +187,7 @@ def test_net_removals_are_estimated_when_the_data_have_them(quick, table, saved,
         ({"origin": "2023Q5"}, "origin: '2023Q5' is not a quarter"),
         ({"horizon": 9}, "at most 8"),
         ({"scale.FC": 20}, "at most 5"),
+        ({"scale.WG": 5, "scale.EI": 0.001}, "to impossible values"),
         ({"scale.AMP": 1.1}, "there is no series 'AMP'"),
         ({"scale.BTRPP": 1.1}, "the data lack BTRPP"),
         ({"path.FC.2020Q1": 9}, "there is no quarter '2020Q1'"),

@@ -26,6 +26,7 @@ MOST_SOLVES_LISTED = 200
 
 def run_record(experiment: Experiment, job: Job, flags: Mapping[str, Any], seconds: float) -> dict[str, Any]:
     solutions = [solution for _, solution in job.solves]
+    ran = [solution.solver for solution in solutions]
     inputs = job.data.hashes | {
         path.name: hashlib.sha256(path.read_bytes()).hexdigest()
         for path in flags.values()
@@ -35,11 +36,12 @@ def run_record(experiment: Experiment, job: Job, flags: Mapping[str, Any], secon
         "format": FORMAT,
         "experiment": experiment.name,
         "title": experiment.title,
-        "solver": job.solver.name,
+        "solver": job.solver.name if job.solver.name in ran or not ran else ran[0],
         "solver_options": dict(job.solver.options),
         "residual": max((solution.residual for solution in solutions), default=None),
         "seconds": seconds,
         "settings": job.settings.used,
+        "meanings": {parameter.name: parameter.meaning for parameter in experiment.parameters},
         "flags": dict(flags),
         "data": "built-in" if job.data.builtin else str(job.data.path),
         "input_hash": digest(inputs),

@@ -61,7 +61,9 @@ class Result:
     exhibits: dict[str, Exhibit] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # caveats that must travel with the numbers
     charts: dict[str, Chart] = field(default_factory=dict)
-    files: dict[str, pd.DataFrame] = field(default_factory=dict)  # further CSV files by name, without their index
+    files: dict[str, Any] = field(
+        default_factory=dict
+    )  # a frame becomes NAME.csv, without its index; text becomes NAME
     failed: bool = False  # the tables are worth showing, but the command exits with status 1
     record: dict[str, Any] = field(default_factory=dict)  # the contents of run.json
 

@@ -1,8 +1,10 @@
 """Scenario files: the settings of `--set`, as TOML."""
 
+import json
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +54,14 @@ def read_scenario(path: Path, folder: Path | None = None) -> Layer:
             raise InputError(f"{path.name}: {name} is set twice (also as {spellings[fold(name)]}). Keep one.")
         spellings[fold(name)] = name
     return Layer(path.name, settings)
+
+
+def scenario_text(about: str, settings: Mapping[str, float]) -> str:
+    """A scenario file that `read_scenario` reads back exactly. JSON's strings and numbers are also TOML's."""
+    quoted = partial(json.dumps, ensure_ascii=False)
+    return "".join(
+        f"{quoted(name)} = {quoted(value)}\n" for name, value in ({"description": about} | dict(settings)).items()
+    )
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -11,6 +11,9 @@ from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes
 from milkshed.models.fmmo.tables import result_tables
 from milkshed.results import Outcome, Result, diff
 
+# Ipopt's time grows much faster than the model. Beyond this many product flows Newton goes first, unless a solver is named.
+LARGE = 5_000
+
 
 @dataclass(frozen=True)
 class Equilibrium:
@@ -21,7 +24,7 @@ class Equilibrium:
 
 
 def equilibrium(job: Job, model: Model, data: Data, label: str) -> Equilibrium:
-    residual = job.solve(model, label).residual
+    residual = job.solve(model, label, warm=len(model.product_routes) > LARGE).residual
     reported, gap = outcomes(model, data.benchmark), benchmark_gap(model)
     if gap < 1e-10:
         ratios = dict.fromkeys(model.milk_routes, 1.0)

@@ -18,7 +18,11 @@ Refuse = Callable[[str, Any, str], None]
 
 def require_modest_size(source: Source, regions: list[str], *kinds: list[str]) -> None:
     products = kinds[0]
-    if len(regions) > MOST_REGIONS or max(map(len, kinds)) > MOST_OF_A_KIND or len(regions) ** 2 * len(products) > MOST_FLOWS:
+    if (
+        len(regions) > MOST_REGIONS
+        or max(map(len, kinds)) > MOST_OF_A_KIND
+        or len(regions) ** 2 * len(products) > MOST_FLOWS
+    ):
         raise InputError(
             f"{source.path}: {len(regions):,} regions and {len(products):,} products. The limits are "
             f"{MOST_REGIONS} regions, {MOST_OF_A_KIND} each of products, components and crops, and {MOST_FLOWS:,} "
@@ -48,7 +52,10 @@ def _complete(data: Benchmark, refuse: Refuse, problems: Problems) -> bool:
         ("crop_production_values", data.crop_values, "crop_acres", data.crop_acres),
     )
     for one, first, other, second in pairs:
-        for here, there, lone in ((one, other, first.index.difference(second.index)), (other, one, second.index.difference(first.index))):
+        for here, there, lone in (
+            (one, other, first.index.difference(second.index)),
+            (other, one, second.index.difference(first.index)),
+        ):
             for key in lone:
                 refuse(here, key, f"{join_keys(key)} has no figure above zero in {there}. Give both, or neither.")
     uses = set(data.component_values.index)
@@ -118,5 +125,7 @@ def _plausible_farms(data: Benchmark, refuse: Refuse) -> None:
             refuse("cropland_rent", region, f"{message} {units}")
     solids = data.component_quantities.groupby(level="region").sum() / data.milk_used
     for region in solids.index[solids > 1]:
-        message = f"{region}'s components weigh {solids[region]:,.2f} times the milk that it receives in milk_shipments."
+        message = (
+            f"{region}'s components weigh {solids[region]:,.2f} times the milk that it receives in milk_shipments."
+        )
         refuse("component_quantities", region, f"{message} Give both in pounds.")

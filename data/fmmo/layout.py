@@ -40,4 +40,6 @@ def tables(states: tuple[str, ...] = ()) -> tuple[Table, ...]:
 
 
 STATE_REGIONS = Table("state_regions", (Column("state", "name"), Column("region", "name")), ("state",), optional=True)
-US2017 = DataSet("us2017", "U.S. milk, dairy products and feed crops by marketing order, 2017", FOLDER / "us2017", tables())
+US2017 = DataSet(
+    "us2017", "U.S. milk, dairy products and feed crops by marketing order, 2017", FOLDER / "us2017", tables()
+)

@@ -23,7 +23,11 @@ class Data:
 
 
 def load(source: Source, settings: Settings) -> Data:
-    own_map = source.read([STATE_REGIONS]).get(STATE_REGIONS.name) if source.path.is_dir() or source.has(STATE_REGIONS.name) else None
+    own_map = (
+        source.read([STATE_REGIONS]).get(STATE_REGIONS.name)
+        if source.path.is_dir() or source.has(STATE_REGIONS.name)
+        else None
+    )
     state_map = Source(FOLDER).read([STATE_REGIONS])[STATE_REGIONS.name] if own_map is None else own_map
     places = tuple(dict.fromkeys([*state_map["state"], *states.NAMES.values(), *states.NAMES, "Washington D.C."]))
     frames = source.read(tables(places))

@@ -27,7 +27,9 @@ def _place(name: str) -> str:
     return state_code(name) or fold(name)
 
 
-def regions_by_place(state_map: pd.DataFrame, regions: list[str], own: Source | None, problems: Problems) -> dict[str, str]:
+def regions_by_place(
+    state_map: pd.DataFrame, regions: list[str], own: Source | None, problems: Problems
+) -> dict[str, str]:
     """`own` is the source of the user's own map. Table A.1's regions may be absent from the data without fault."""
     region_of: dict[str, str] = {}
     for row, state, named in state_map[["state", "region"]].itertuples():

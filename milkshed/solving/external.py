@@ -15,7 +15,7 @@ from milkshed.errors import SolverChoiceError
 from milkshed.solving import mirror
 from milkshed.solving.catalogue import pyomo_solver
 from milkshed.solving.compiled import Compiled, Numbers
-from milkshed.solving.forms import INTERIOR_POINT_OPTIONS, Form
+from milkshed.solving.forms import INTERIOR_POINT_OPTIONS, IPOPT_OPTIONS, Form
 from milkshed.solving.optimality import Branch
 from milkshed.solving.solution import Attempt, Vector
 
@@ -32,7 +32,7 @@ class External:
     def __init__(self, name: str, options: Mapping[str, Any], log: bool) -> None:
         self.name, self.log = name, log
         self._solver = pyomo_solver(name)
-        self.options = (INTERIOR_POINT_OPTIONS if name in ("pounce", "ipopt-exe") else {}) | dict(options)
+        self.options = {"pounce": INTERIOR_POINT_OPTIONS, "ipopt-exe": IPOPT_OPTIONS}.get(name, {}) | dict(options)
 
     def solve_form(self, compiled: Compiled, numbers: Numbers, x: Vector, form: Form, looseness: float) -> Attempt:
         with mirror.narrowed(compiled, *compiled.variable_bounds(numbers)):

@@ -31,3 +31,5 @@ FORMS = {form.name: form for form in (PRODUCTS, SMOOTHED, RELAXED)}
 PENALTY_LOOSENESS = (1e-2, 1e-4)
 
 INTERIOR_POINT_OPTIONS = {"tol": 1e-10, "bound_relax_factor": 0.0, "max_iter": 500}
+# MUMPS's own permuting and scaling can hang on derivatives as small as those in a normal density's tail.
+IPOPT_OPTIONS = INTERIOR_POINT_OPTIONS | {"mumps_permuting_scaling": 0}

@@ -8,7 +8,7 @@ import numpy as np
 
 from milkshed.errors import InputError
 from milkshed.solving.compiled import Compiled, Numbers
-from milkshed.solving.forms import INTERIOR_POINT_OPTIONS, PRODUCTS, SMOOTHED, Form
+from milkshed.solving.forms import IPOPT_OPTIONS, PRODUCTS, SMOOTHED, Form
 from milkshed.solving.newton import selector
 from milkshed.solving.optimality import Branch
 from milkshed.solving.solution import Attempt, Vector
@@ -16,7 +16,7 @@ from milkshed.solving.solution import Attempt, Vector
 
 class Ipopt:
     def __init__(self, options: Mapping[str, Any], log: bool) -> None:
-        self.options = {"print_level": 5 if log else 0, "sb": "no" if log else "yes"} | INTERIOR_POINT_OPTIONS
+        self.options = {"print_level": 5 if log else 0, "sb": "no" if log else "yes"} | IPOPT_OPTIONS
         self.options |= options
 
     def solve_form(self, compiled: Compiled, numbers: Numbers, x: Vector, form: Form, looseness: float) -> Attempt:

@@ -61,17 +61,19 @@ class PairedSystem:
     def solve(self, z: Vector, p: Vector, box: Box, limit: int = 40, log: bool = False) -> tuple[Vector, float, int]:
         """The best point found, its residual and the number of steps taken."""
         start = best = self._at(z, p, box)
-        steps = 0
+        steps = stalls = 0
         for advance, most in ((self._full_step, FULL_STEPS), (self._damped_step, limit)):
             point: _Point | None = start
             while point is not None and steps < min(most, limit) and best.residual > EXACT and point.residual < np.inf:
                 point, steps = advance(point, p, box), steps + 1
                 if log and point is not None:
                     print(f"newton {steps:3d}  {advance.__name__.strip('_'):12s} residual {point.residual:.3e}")
-                stalled = point is None or point.residual > best.residual / 10
+                stalls = stalls + 1 if point is None or point.residual > best.residual / 10 else 0
                 if point is not None and point.residual < best.residual:
                     best = point
-                if best.residual <= TOLERANCE and stalled:  # only rounding error is left
+                if best.residual <= TOLERANCE and stalls >= (
+                    1 if best.residual < 10 * EXACT else 2
+                ):  # only rounding error is left
                     return best.z, best.residual, steps
             start = best
         return best.z, best.residual, steps

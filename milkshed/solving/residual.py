@@ -1,16 +1,27 @@
 """How far the variables' current values are from a solution, computed from the Pyomo model itself."""
 
 import math
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core.expr import Expr_ifExpression
+from pyomo.core import expr as kinds
 
 from milkshed.algebra import Term
 from milkshed.solving.system import System
 from milkshed.solving.translate import deep_recursion
+
+_BINARY: dict[type, Callable[[float, float], float]] = {
+    kinds.ProductExpression: operator.mul,
+    kinds.MonomialTermExpression: operator.mul,
+    kinds.NPV_ProductExpression: operator.mul,
+    kinds.DivisionExpression: operator.truediv,
+    kinds.NPV_DivisionExpression: operator.truediv,
+    kinds.PowExpression: math.pow,
+    kinds.NPV_PowExpression: math.pow,
+}
 
 
 class DomainError(ArithmeticError):
@@ -34,13 +45,25 @@ class Evaluator:
     def __init__(self) -> None:
         self._known: dict[int, float] = {}
 
-    def __call__(self, term: Term) -> float:
-        if term.__class__ in native_numeric_types:
+    def value(self, term: Term) -> float:
+        kind = term.__class__
+        if kind in native_numeric_types:
             return term
         value = self._known.get(id(term))
         if value is None:
-            value = self._known[id(term)] = self._compute(term)
+            if operation := _BINARY.get(kind):
+                left, right = term.args
+                left, right = self.value(left), self.value(right)
+                try:
+                    value = operation(left, right)
+                except (ArithmeticError, ValueError):
+                    value = self._compute(term)  # fails again, with the explanation
+            else:
+                value = self._compute(term)
+            self._known[id(term)] = value
         return value
+
+    __call__ = value  # the recursion goes by name, which is twice as fast
 
     def _compute(self, term: Term) -> float:
         if isinstance(term, bool):
@@ -49,10 +72,12 @@ class Evaluator:
             if (value := term(exception=False)) is None:
                 raise DomainError(f"{term.name} has no value")
             return float(value)
-        if isinstance(term, Expr_ifExpression):
+        if term.is_named_expression_type():
+            return self.value(term.arg(0))
+        if isinstance(term, kinds.Expr_ifExpression):
             condition, then, otherwise = term.args
-            return self(then if self(condition) else otherwise)
-        arguments = [self(argument) for argument in term.args]
+            return self.value(then if self.value(condition) else otherwise)
+        arguments = [self.value(argument) for argument in term.args]
         try:
             value = term._apply_operation(arguments)
             if not isinstance(value, complex):

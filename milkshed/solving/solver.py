@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from milkshed.algebra import Model
 from milkshed.errors import InputError, SolveError, SolverChoiceError
@@ -46,7 +47,8 @@ class Solver:
 
     def solve(self, model: Model) -> Solution:
         start = time.perf_counter()
-        compiled = compile_model(model)
+        with PauseGC():  # translation makes many small objects and no garbage
+            compiled = compile_model(model)
         before = compiled.values()
         try:
             with contextlib.redirect_stdout(sys.stderr), np.errstate(all="ignore"):
@@ -138,7 +140,9 @@ class _Search:
 
     def _nlp_attempts(self, name: str, engine: Ipopt | External) -> Iterator[Attempt]:
         compiled = self.compiled
-        forms = [RELAXED, PRODUCTS] if compiled.has_objective else list(FORMS.values())
+        if compiled.has_objective and compiled.system.pairs and name in ("ipopt", "ipopt-exe", "pounce"):
+            engine.options.setdefault("mu_strategy", "adaptive")  # a third of the iterations on such problems
+        forms = [PRODUCTS, RELAXED] if compiled.has_objective else list(FORMS.values())
         if self.solver.form is not None:
             forms = [FORMS[self.solver.form]]
         for form in forms if compiled.system.pairs else [PRODUCTS]:

@@ -17,7 +17,7 @@ import pandas as pd
 from milkshed.errors import InputError, SolveError
 from milkshed.names import match, suggest
 from milkshed.results import RESULT_COLUMNS, Chart, Exhibit, Result
-from milkshed.sweeps.pool import Draw, Pool, Settings, record_of
+from milkshed.sweeps.pool import Draw, Settings, record_of
 from milkshed.tables import Source
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ def sweep(
 ) -> Result:
     points = _points(job, axes)
     contents = {path.name: path.read_bytes() for path in job.data.files()}
-    task = _Task(experiment, replace(job, pool=Pool(1)), flags, contents)
-    given = [(layer.values) for layer in job.settings.layers]
+    task = _Task(experiment, job.detached(), flags, contents)
+    given = [layer.values for layer in job.settings.layers]
     draws = job.pool.run(task, points, [experiment.name, contents, given, flags, job.solver], "Points")
     if all(draw.error for draw in draws):
         is_input = all(draw.error.startswith(_BAD_INPUT) for draw in draws)

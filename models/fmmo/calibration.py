@@ -134,7 +134,9 @@ class Benchmark:
     @cached_property
     def milk_flow_value(self) -> pd.Series:
         """A flow is worth its destination's price, which with iceberg costs is also what its origin receives."""
-        return self.milk_shipments * self.milk_price[self.milk_shipments.index.get_level_values("destination")].to_numpy()
+        return (
+            self.milk_shipments * self.milk_price[self.milk_shipments.index.get_level_values("destination")].to_numpy()
+        )
 
     @cached_property
     def milk_production_value(self) -> pd.Series:

@@ -78,7 +78,9 @@ def component_demand(m: Model, data: Benchmark, job: Job) -> Exhibit:
             output.append(m.product_output[key].value)
         m.component_cost[key].fix(1.0)
         cells[key] = (output[1] - output[0]) / (output[1] + output[0]) / STEP
-    return Exhibit("Table C.4. Elasticity of demand for components, by product", _grid(cells, data.regions, data.products))
+    return Exhibit(
+        "Table C.4. Elasticity of demand for components, by product", _grid(cells, data.regions, data.products)
+    )
 
 
 TABLES: dict[str, Callable[[Model, Benchmark, Job], Exhibit]] = {

@@ -30,6 +30,9 @@ def markets(m: Model) -> list[list[str]]:
     for origin, destination in open_routes(m):
         joined = market[origin] | market[destination]
         market.update(dict.fromkeys(joined, joined))
+    # At the very cost that ends trade, a route can be open and yet carry nothing.
+    trading = {region for i, j in m.hauls if m.milk_shipped[i, j].value > TIE for region in market[i]}
+    market |= {region: {region} for region in m.regions if region not in trading}
     groups = (tuple(member for member in m.regions if member in market[region]) for region in m.regions)
     return [list(group) for group in dict.fromkeys(groups)]
 

@@ -41,7 +41,12 @@ ELASTICITIES = (
 )
 
 REMOVED = Parameter(
-    "removed", "share of the log wedge taken away; 0 keeps today's pricing", 1.0, keys=("region",), at_least=0, at_most=1
+    "removed",
+    "share of the log wedge taken away; 0 keeps today's pricing",
+    1.0,
+    keys=("region",),
+    at_least=0,
+    at_most=1,
 )
 OTHER_LEVERS = (
     Parameter(
@@ -86,7 +91,7 @@ def apply_elasticities(m: Model, settings: Settings) -> None:
 def apply_policy(m: Model, settings: Settings) -> None:
     m.removed.store_values(settings.indexed("removed", m.regions))
     m.wedge_scale.store_values(settings.indexed("wedge_scale", m.regions, m.products, m.components, needed=m.uses))
-    m.milk_trade_cost.store_values(settings.get("milk_trade_cost"))
+    m.milk_trade_cost.store_values(settings.get("milk_trade_cost") or 1.0)
     for region, cap in settings.indexed("quota", m.regions, partial=True).items():
         m.quota[region] = cap
         m.quota_rent[region].unfix()
@@ -100,7 +105,9 @@ def describe_policy(m: Model) -> str:
     usual = max(by_share, key=lambda share: len(by_share[share]))
     parts = []
     for share in sorted(by_share, key=lambda share: share == usual):
-        where = some(by_share[share]) if share != usual else "every other region" if len(by_share) > 1 else "every region"
+        where = (
+            some(by_share[share]) if share != usual else "every other region" if len(by_share) > 1 else "every region"
+        )
         parts.append(f"{'kept' if share == 0 else 'removed' if share == 1 else f'{100 * share:g}% removed'} in {where}")
     words = ["Counterfactual: price wedges " + " and ".join(parts)]
     if scaled := sum(scale != 1 for scale in m.wedge_scale.extract_values().values()):

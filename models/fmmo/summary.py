@@ -22,14 +22,12 @@ def gains_and_losses(results: pd.DataFrame, data: Benchmark) -> list[str]:
     surplus, rent, quota, welfare = (
         column(results, name, "change") for name in ("consumer_surplus", "land_rent", "quota_rent", "welfare")
     )
-    amounts = {"U.S. consumers": surplus[NATION], "Foreign consumers": surplus[WORLD], "U.S. landowners": rent[NATION]}
+    amounts = {"U.S. consumers": surplus[NATION], "foreign consumers": surplus[WORLD], "U.S. landowners": rent[NATION]}
     if quota[NATION]:
-        amounts["Quota holders"] = quota[NATION]
+        amounts["quota holders"] = quota[NATION]
     losers = [region for region in data.regions if welfare[region] < -0.05]
     return [
-        "Gains and losses, in million dollars a year: "
-        + "; ".join(f"{who} {amount:+z,.1f}" for who, amount in amounts.items())
-        + ".",
+        "Million dollars a year: " + "; ".join(f"{who} {amount:+z,.1f}" for who, amount in amounts.items()) + ".",
         f"U.S. welfare changes by {welfare[NATION]:+z,.1f} million dollars. "
         + (f"Regions that lose on balance: {some(losers, 12)}." if losers else "No region loses on balance."),
     ]
@@ -49,8 +47,11 @@ def milk_markets(
     if all(len(market) == 1 for market in after):
         return [f"No farm milk moves between regions: {price(list(prices.index))}."]
     verb = "splits into" if len(after) > len(before) else "trades in"
-    names = _compass(after, state_regions) or [f"Market {number}" for number in range(1, len(after) + 1)]
-    lines = [f"  {name}, {price(market)}: {some(market, 12)}" for name, market in zip(names, after, strict=True)]
+    alone = [market[0] for market in after if len(market) == 1] if len(after) > 2 else []
+    shared = [market for market in after if market[0] not in alone]
+    names = _compass(after, state_regions) or [f"Market {number}" for number in range(1, len(shared) + 1)]
+    lines = [f"  {name}, {price(market)}: {some(market, 12)}" for name, market in zip(names, shared, strict=True)]
+    lines += [f"  Each on its own, {price(alone)}: {some(alone, 12)}"] if alone else []
     return [f"Farm milk {verb} {len(after)} markets:", *lines]
 
 

@@ -19,8 +19,12 @@ def declare_sets(m: Model, data: Benchmark) -> None:
     m.components = members(data.components, 1, "Milk components, k")
     m.crops = members(data.crops, 1, "Crops, l")
     m.made = members(list(data.product_value.index), 2, "(region, product) that is manufactured")
-    m.bought = members([(j, n) for j, n in data.budget_share.index if j != WORLD], 2, "(region, product) that is consumed")
-    m.imported = members(list(dict.fromkeys((i, n) for i, _, n in shipments if i == WORLD)), 2, "(ROW, product) imported")
+    m.bought = members(
+        [(j, n) for j, n in data.budget_share.index if j != WORLD], 2, "(region, product) that is consumed"
+    )
+    m.imported = members(
+        list(dict.fromkeys((i, n) for i, _, n in shipments if i == WORLD)), 2, "(ROW, product) imported"
+    )
     m.exported = members([n for j, n in data.budget_share.index if j == WORLD], 1, "Products that are exported")
     m.product_routes = members([(i, j, n) for i, j, n in shipments if j != WORLD], 3, "(origin, U.S. region, product)")
     m.export_routes = members([(i, n) for i, j, n in shipments if j == WORLD], 2, "(region, product) that is exported")
@@ -112,6 +116,10 @@ def declare_variables(m: Model) -> None:
     m.crop_rent = pyo.Expression(
         m.grown, rule=lambda m, i, crop: pyo.exp(m.log_crop_rent[i, crop]), doc="Rent per unit of yield, r_i^l"
     )
-    m.other_feed_use = pyo.Var(m.traded_feeds, initialize=1.0, doc="Use outside U.S. dairy, as a share of benchmark output")
-    m.quota_rent = pyo.Var(m.regions, initialize=0.0, doc="Rent of a milk quota, as a share of the benchmark milk price")
+    m.other_feed_use = pyo.Var(
+        m.traded_feeds, initialize=1.0, doc="Use outside U.S. dairy, as a share of benchmark output"
+    )
+    m.quota_rent = pyo.Var(
+        m.regions, initialize=0.0, doc="Rent of a milk quota, as a share of the benchmark milk price"
+    )
     m.quota_rent.fix()

@@ -1,0 +1,72 @@
+"""Test a milk order reform against other elasticities."""
+
+import pandas as pd
+
+from milkshed.data.fmmo import US2017, load
+from milkshed.errors import SolveError
+from milkshed.experiment import experiment
+from milkshed.job import Job
+from milkshed.models.fmmo import intervals, sensitivity
+from milkshed.models.fmmo.parameters import PARAMETERS, describe_policy
+from milkshed.results import Exhibit, Result
+from milkshed.sweeps.monte_carlo import quasi_random
+from milkshed.sweeps.pool import record_of
+
+
+@experiment(US2017, parameters=[*sensitivity.PARAMETERS, *PARAMETERS], starts_at_benchmark=True)
+def run(job: Job) -> Result:
+    """Federal milk marketing orders: sensitivity to the elasticities.
+
+    Table D.5 of the paper, then a seeded Monte Carlo over all elasticities, with intervals for every result and a
+    ranking of the elasticities. With --out, an interrupted run keeps its finished draws and resumes.
+    """
+    data = load(job.data, job.settings)
+    models = sensitivity.Resolver(data.benchmark, job)
+    count = job.settings.get("draws")
+    ranges = sensitivity.ranges(models.central, job.settings) if count else {}
+    central = models.results({}, "central values")
+    table = sensitivity.table_d5(models)
+    result = monte_carlo(job, models, central, ranges, count) if count else Result([], central)
+    result.results = central
+    result.headline.insert(0, f"{describe_policy(models.reform)}.")
+    result.exhibits = {"tableD5": table, **result.exhibits, **data.exhibits}
+    result.files["table_d5"] = table.frame.set_axis(map(": ".join, table.frame.columns), axis=1).reset_index()
+    result.notes += data.notes
+    return result
+
+
+def monte_carlo(
+    job: Job, models: sensitivity.Resolver, central: pd.DataFrame, ranges: dict[str, tuple[float, float]], count: int
+) -> Result:
+    inputs = quasi_random(ranges, count, job.settings.get("seed"))
+    # A draw sets every elasticity, so these and the draw itself decide its result.
+    policy = {
+        name: value for name, value in job.settings.used.items() if name.split(".")[0] not in ("draws", "seed", "range")
+    }
+    solver = sensitivity.DrawSolver(models.data, job.detached())
+    draws = job.pool.run(solver, inputs.to_dict("records"), [job.data.hashes, policy, job.solver, job.solver_is_named])
+    changes = pd.DataFrame({number: draw.values for number, draw in enumerate(draws, 1) if not draw.error}).T
+    if changes.empty:
+        raise SolveError(f"All {count:,} draws failed. The first: {draws[0].error}")
+
+    result = intervals.summarise(sensitivity.measures(central), inputs, changes, models.data.regions)
+    result.record = record_of(draws)
+    failed = count - len(changes)
+    solved = f"{len(changes):,} solved (largest residual {result.record['residual']:.0e})"
+    result.headline.insert(0, f"Monte Carlo over the elasticities, {count:,} draws: {solved}, {failed:,} failed.")
+    if failed:
+        result.failed = True
+        first = next(draw.error for draw in draws if draw.error).splitlines()[0]
+        result.notes.insert(
+            0, f"The intervals leave out {failed:,} failed draws, listed in draws.csv. The first: {first}"
+        )
+    limits = pd.DataFrame(ranges, index=["from", "to"]).T.assign(central=models.central).rename_axis("Elasticity")
+    result.exhibits["ranges"] = Exhibit("Ranges of the draws", limits, 3, printed=False)
+    changes.columns = (central["variable"] + "." + central["index"]).str.rstrip(".")
+    status = inputs.assign(residual=[draw.residual for draw in draws], error=[draw.error for draw in draws])
+    result.files["draws"] = status.join(changes).reset_index()
+    return result
+
+
+if __name__ == "__main__":
+    raise SystemExit(run.main())

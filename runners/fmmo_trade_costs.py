@@ -1,0 +1,55 @@
+"""Raise the cost of hauling milk, until trade between regions ends."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from milkshed.data.fmmo import US2017, load
+from milkshed.experiment import experiment
+from milkshed.job import Job
+from milkshed.models.fmmo import trade_costs
+from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, describe_policy, todays_model
+from milkshed.results import Exhibit, Outcome, Result, diff
+from milkshed.runners._fmmo import compare, equilibrium
+
+DEFAULTS = {
+    "removed": {"default": 0.0},
+    "milk_trade_cost": {"default": None, "default_text": "the one that ends trade"},
+}
+
+
+@experiment(
+    US2017,
+    parameters=[replace(parameter, **DEFAULTS.get(parameter.name, {})) for parameter in PARAMETERS],
+    starts_at_benchmark=True,
+)
+def run(job: Job) -> Result:
+    """Federal milk marketing orders: dearer milk hauling.
+
+    Appendix E of the paper, with today's price wedges unless `removed` is set. Finds the cost factor at which milk
+    trade ends and the order in which routes close, and diffs that factor, or `milk_trade_cost`, against today.
+    """
+    data = load(job.data, job.settings)
+    model = todays_model(data.benchmark, job.settings)
+    baseline = equilibrium(job, model, data, "baseline")
+
+    apply_policy(model, job.settings)
+    threshold, last = trade_costs.autarky_threshold(model, job)
+    path = trade_costs.trace(model, data.benchmark, job, threshold)
+    model.milk_trade_cost.store_values(job.settings.get("milk_trade_cost", default=threshold))
+    counterfactual = equilibrium(job, model, data, "counterfactual")
+
+    result = compare(baseline, counterfactual, data, describe_policy(model))
+    ending = f"Milk trade ends at a cost factor of {threshold:.4f}, a rise of {100 * (threshold - 1):.1f}%."
+    result.headline.insert(1, f"{ending} {last[0]} to {last[1]} closes last." if last else "No haul pays at any cost.")
+    found = [Outcome("trade_threshold", "factor", threshold), Outcome("route_closes_at", "factor", path.closes_at)]
+    result.results = pd.concat([diff([], found), result.results], ignore_index=True)
+    by_factor = Exhibit("Milk trade by cost factor", path.by_factor, {"Open routes": 0, "Markets": 0}, printed=False)
+    result.exhibits = {"routes": trade_costs.closing_order(path, data.benchmark), **result.exhibits, "path": by_factor}
+    result.charts = {"trade": trade_costs.chart(path)} | result.charts
+    result.notes.append("The factor multiplies the iceberg cost: at 1.1, each pound that arrives takes 10% more milk.")
+    return result
+
+
+if __name__ == "__main__":
+    raise SystemExit(run.main())

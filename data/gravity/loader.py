@@ -48,7 +48,7 @@ SOYBEANS_AND_WHEAT = DataSet(
 
 PROXY_NOTE = (
     "Absorption is a proxy: each state's share of it is its share of the population, which misplaces crushing, milling "
-    "and feeding. Exports by state depend little on it; flows between states and the effects of shocks depend more."
+    "and feeding. Exports by state depend little on it, but the flows between states are only illustrative."
 )
 BUILTIN_NOTE = "The built-in data has no imports, and splits a state's port exports equally among its ports."
 
@@ -131,11 +131,13 @@ def _absorption_scale(states: pd.Series, ports: pd.Series, may_rescale: bool) ->
     can_rescale = absorption > 0 or not available
     if can_rescale and (may_rescale or abs(gap) <= BALANCE_TOLERANCE * supply):
         return available / absorption if absorption else 1.0
-    remedy = ", or add --rescale-absorption to scale absorption to fit" if can_rescale else ", which have no absorption"
+    remedy = (
+        "Correct the values, or add --rescale-absorption to make absorption fit" if can_rescale else "Add absorption"
+    )
     raise ValueError(
         f"the accounts do not balance. Production {production:,.10g} + imports {imports:,.10g} "
         f"{'exceed' if gap > 0 else 'fall short of'} absorption {absorption:,.10g} + exports {exports:,.10g} by a gap "
-        f"of {abs(gap):,.7g} ({100 * abs(gap) / supply:.3g}% of supply). Correct the values{remedy}."
+        f"of {abs(gap):,.7g} ({100 * abs(gap) / supply:.3g}% of supply). {remedy}."
     )
 
 

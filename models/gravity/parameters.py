@@ -15,6 +15,7 @@ from milkshed.tables import Problems
 
 BY_GOOD = ("good",)
 MOST_SIGMA = 50
+LEAST_SIGMA_TO_CLOSE = 1.01  # as sigma falls to 1, losing a port makes the price index infinite
 LARGEST_LOG = 600  # exp(710) overflows
 
 
@@ -36,7 +37,12 @@ ELASTICITIES = (
 SHOCKS = (
     Parameter("port_closed", "shock: 1 closes a port", 0, kind="integer", keys=("port",), at_least=0, at_most=1),
     Parameter(
-        "port_cost", "shock: factor on the cost of trade through a port", 1.0, keys=("port",), above=0, at_most=100
+        "port_cost",
+        "shock: factor on the cost of trade through a port",
+        1.0,
+        keys=("port",),
+        at_least=0.01,
+        at_most=100,
     ),
     Parameter(
         "export_demand",
@@ -145,9 +151,9 @@ def _faults(data: Accounts, shock: Shock, elasticities: Elasticities) -> list[st
     lost_entries = [k for k in data.entries if k in shock.closed]
     sigmas = {**elasticities, **shock.elasticities}
     for name, lost in (("sigma_ports", lost_exits), ("sigma_mm" if open_entries else "sigma_dm", lost_entries)):
-        if lost and sigmas[name] <= 1:
+        if lost and sigmas[name] < LEAST_SIGMA_TO_CLOSE:
             faults.append(
-                f"at {name}={sigmas[name]:g} buyers cannot do without {some(lost)}. "
-                f"Set {name} above 1, or raise port_cost in place of closing."
+                f"at {name}={sigmas[name]:.10g} buyers cannot do without {some(lost)}. "
+                f"Set {name} to {LEAST_SIGMA_TO_CLOSE} or more, or raise port_cost in place of closing."
             )
     return faults

@@ -72,7 +72,8 @@ def test_closing_an_idle_port_changes_nothing():
     [
         (accounts(), {"port_closed.LA_NEWO": 1, "sigma_ports": 1}, "at sigma_ports=1 buyers cannot do without LA_NEWO"),
         (accounts(), {"port_closed.NY_NEWY": 1, "sigma_mm": 0.5}, "at sigma_mm=0.5 buyers cannot do without NY_NEWY"),
-        (accounts(), {"port_closed": 1, "sigma_dm": 1}, "Set sigma_dm above 1"),
+        (accounts(), {"port_closed": 1, "sigma_dm": 1}, "Set sigma_dm to 1.01 or more"),
+        (accounts(), {"port_closed.LA_NEWO": 1, "sigma_ports": 1 + 1e-7}, "Set sigma_ports to 1.01 or more"),
         (accounts(exports=(600, 300, 0)), {"export_demand": 0}, "no buyer is left"),
         (accounts(production=(0,) * 5, exports=(0,) * 3), {"port_closed": 1}, "no port is left"),
         (accounts(), {"port_closed.LA_NEW": 1}, "Did you mean 'LA_NEWO'"),

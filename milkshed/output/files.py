@@ -15,6 +15,7 @@ from milkshed.output.staging import cannot_write, files_under, staged
 from milkshed.results import RESULT_COLUMNS, Result, join_keys
 
 RECORD = "run.json"
+REPORT_FILES = ("report.html", "results.xlsx", "figures/")
 FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -32,10 +33,13 @@ def write(result: Result, folder: Path, report: bool) -> list[Path]:
     """Save a result, replacing what an earlier run saved in the folder. Returns the files written."""
     check_destination(folder)
     inputs = inputs_in(folder, result.record)
-    with staged(folder, obsolete=set(earlier_files(folder)) - inputs) as stage:
+    with staged(folder, obsolete=set(earlier_files(folder, result.record.get("experiment"))) - inputs) as stage:
         write_csv(result.results[RESULT_COLUMNS], stage / "results.csv")
-        for name, frame in result.files.items():
-            write_csv(frame, stage / f"{file_stem(name)}.csv")
+        for name, content in result.files.items():
+            if isinstance(content, str):
+                (stage / file_stem(name)).write_text(content, encoding="utf-8")
+            else:
+                write_csv(content, stage / f"{file_stem(name)}.csv")
         if report:
             from milkshed.output.report import write_report
 
@@ -93,11 +97,13 @@ def inputs_in(folder: Path, record: Mapping[str, Any]) -> set[str]:
     return set(record.get("inputs", ())) if folder.resolve() == (data.parent if data.is_file() else data) else set()
 
 
-def earlier_files(folder: Path) -> list[str]:
-    """The files inside the folder that an earlier run lists as its own."""
+def earlier_files(folder: Path, experiment: str | None) -> list[str]:
+    """The files that the last run lists as its own. Another experiment's tables may be input, so only its report."""
     try:
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
         names = record["files"] if {"format", "experiment"} <= record.keys() else []
+        if record["experiment"] != experiment:
+            names = [name for name in names if name.startswith(REPORT_FILES)]
         root = folder.resolve()
         return [
             name

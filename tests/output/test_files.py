@@ -59,6 +59,15 @@ def test_a_new_run_removes_the_last_report_and_nothing_else(result, tmp_path):
     assert contents(tmp_path).keys() == {"results.csv", "run.json", "draws.jsonl"}
 
 
+def test_another_experiment_removes_the_report_and_keeps_the_tables(result, tmp_path):
+    result.files["policy.toml"] = "removed = 0.5\n"
+    files.write(result, tmp_path, report=True)
+    result.files, result.record["experiment"] = {}, "another"
+    files.write(result, tmp_path, report=False)
+    assert contents(tmp_path).keys() == {"results.csv", "run.json", "extra.csv", "policy.toml"}
+    assert (tmp_path / "policy.toml").read_text() == "removed = 0.5\n"
+
+
 def test_the_data_of_a_run_is_neither_replaced_nor_removed(result, tmp_path):
     files.write(result, tmp_path, report=False)
     result.record |= {"data": str(tmp_path), "inputs": {"extra.csv": "hash"}}

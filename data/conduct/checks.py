@@ -29,7 +29,7 @@ def check_curves(
         problems.add(
             source.where("regions"),
             f"no region would pay more than {most_for_fluid:,.6g} for fluid milk, which is less than the standard "
-            f"price of {standard_price:,.6g} for surplus milk. Give the demand curves and the prices in the same units.",
+            f"price of {standard_price:,.6g} for surplus milk. Give the curves and the prices in the same units.",
         )
     best_price = max(most_for_fluid, guaranteed_price)
     for region in regions.itertuples():

@@ -107,14 +107,17 @@ def structures(ranking: pd.DataFrame, baseline: Equilibrium) -> Chart:
 
     def draw(figure: Figure) -> None:
         ax = figure.subplots()
-        points = ranking[["average_fluid_price", "average_pooled_price"]]
+        x, y = ranking["average_fluid_price"], ranking["average_pooled_price"]
         for in_paper, label in ((False, "With partial coalitions"), (True, "Of the paper's kinds")):
-            ax.scatter(*points[ranking["in_paper"] == in_paper].to_numpy().T, s=22, alpha=0.8, label=label)
-        ax.scatter(*points.iloc[0], s=130, facecolors="none", edgecolors="C2", label=f"Ranked first: {points.index[0]}")
+            chosen = ranking["in_paper"] == in_paper
+            ax.scatter(x[chosen], y[chosen], s=22, alpha=0.8, label=label)
+        ax.scatter(x.iloc[0], y.iloc[0], s=130, facecolors="none", edgecolors="C2", label=f"Ranked first: {x.index[0]}")
         if market.observed is not None:
             seen = averages(market.observed.prices)[["fluid_price", "pooled_price"]]
             if seen.notna().all():
-                ax.scatter(*seen, marker="+", s=130, color="black", label="Observed")
+                ax.scatter(
+                    seen["fluid_price"], seen["pooled_price"], marker="+", s=130, color="black", label="Observed"
+                )
         ax.set(
             xlabel=f"Average fluid price ({market.units.price})", ylabel=f"Average pooled price ({market.units.price})"
         )

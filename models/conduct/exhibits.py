@@ -1,6 +1,7 @@
 """The tables for people, in the paper's layout."""
 
 import math
+from collections.abc import Hashable
 
 import pandas as pd
 
@@ -85,7 +86,7 @@ def regional_effects(baseline: Equilibrium, counterfactual: Equilibrium) -> Exhi
     columns |= {(units.value, title): change[name] for name, title in WELFARE_TITLES.items() if name in change}
     table = pd.DataFrame(columns).rename_axis("Region")
     table.loc["Total"] = table.sum()
-    decimals = {
+    decimals: dict[Hashable, int] = {
         units.quantity: _decimals(baseline.regions["milk_supply"].mean(), 3, 1),
         units.value: value_decimals(baseline),
     }
@@ -99,7 +100,7 @@ def leaving(table: pd.DataFrame, cartel: Equilibrium) -> Exhibit:
     shown.columns = pd.MultiIndex.from_tuples(
         [(price, "Inside"), (price, "Outside"), (surplus, "The leaver"), (surplus, "Those who stay"), ("", "Gains")]
     )
-    decimals = {price: price_decimals(cartel), surplus: value_decimals(cartel)}
+    decimals: dict[Hashable, int] = {price: price_decimals(cartel), surplus: value_decimals(cartel)}
     note = "One region leaves at a time. The others keep their coalitions and their conduct."
     return Exhibit(f"Who gains by leaving a cartel, under {cartel.case.name}", shown, decimals, note)
 
@@ -137,7 +138,7 @@ def ranking(table: pd.DataFrame, baseline: Equilibrium, most: int) -> Exhibit:
         note += " The distance of prices is the root mean square percent error of PD and PPP."
     if "flow_distance" in table:
         note += " That of flows is the share of milk on the wrong route."
-    decimals = {"Rank": 0, price: price_decimals(baseline), change: value_decimals(baseline)}
+    decimals: dict[Hashable, int] = {"Rank": 0, price: price_decimals(baseline), change: value_decimals(baseline)}
     return Exhibit(f"{scope} market structures, {order} first", pd.DataFrame(columns), decimals, note)
 
 

@@ -112,9 +112,7 @@ def _at_given_supply(case: Case, name: str) -> Model:
     symbols.set_case(m, case, {})
     m.consigned = pyo.Param(
         m.regions,
-        initialize=lambda m, i: max(
-            m.supply_intercept[i] + m.supply_slope[i] * m.guaranteed_price.value - m.outside_shipment[i], 0.0
-        ),
+        initialize=0.0,
         mutable=True,
         within=pyo.Reals,
         doc="Milk supply less the outside shipment, FS",

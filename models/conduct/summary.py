@@ -46,7 +46,7 @@ def add_leaving(result: Result, survey: Survey, cartel: Structure) -> None:
     result.files["leaving"] = table.reset_index()
     if leavers := list(table.index[table["gains"]].unique("region")):
         result.headline.append(
-            f"Under {name}, farmers in region{'s' * (len(leavers) > 1)} {some(leavers)} would gain by leaving their cartel."
+            f"Under {name}, farmers in region{'s' * (len(leavers) > 1)} {some(leavers)} would gain by leaving."
         )
     elif len(table) == len(exits(cartel)):
         result.headline.append(f"Under {name}, no region's farmers would gain by leaving their cartel.")

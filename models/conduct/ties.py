@@ -9,6 +9,7 @@ still tied as evenly as possible.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
+from typing import Any
 
 import pyomo.environ as pyo
 
@@ -18,6 +19,7 @@ from milkshed.solving.residual import Evaluator
 from milkshed.solving.system import System
 
 Route = tuple[str, str, str]
+Ends = dict[Route, tuple[Hashable, Hashable]]  # the two totals that a route counts toward: its board's and its buyer's
 Limits = dict[Hashable, tuple[float | None, float | None]]
 
 NEGLIGIBLE = 1e-9
@@ -31,7 +33,7 @@ class Ties:
         self.system = System(m)
         self._margin = {id(pair.level): pair.margin for pair in self.system.pairs}
 
-    def margins(self, variable: pyo.Var) -> dict[Hashable, float]:
+    def margins(self, variable: pyo.Var) -> dict[Any, float]:
         value = Evaluator()
         return {key: value(self._margin[id(level)]) for key, level in variable.items() if id(level) in self._margin}
 
@@ -51,7 +53,7 @@ class Ties:
         """Load the plan that the rule picks, at the current prices and supplies. Returns the tied routes."""
         m, margins = self.m, self.margins(self.m.shipped)
         player = {i: p for i, p in m.memberships if m.member[i, p].value}
-        ends = {
+        ends: Ends = {
             route: (("board", route[0]), self._buyer(route, player))
             for route, margin in margins.items()
             if margin <= NEGLIGIBLE or m.shipped[route].value > NEGLIGIBLE
@@ -91,7 +93,7 @@ class Ties:
         return slack
 
 
-def _on_cycles(ends: dict[Route, tuple[Hashable, Hashable]], slack: Limits) -> dict[Route, tuple[Hashable, Hashable]]:
+def _on_cycles(ends: Ends, slack: Limits) -> Ends:
     """Drop each route that a fixed total pins down because no other route shares it, until none is left."""
     while True:
         sharing = Counter(total for pair in ends.values() for total in pair)
@@ -101,7 +103,7 @@ def _on_cycles(ends: dict[Route, tuple[Hashable, Hashable]], slack: Limits) -> d
         ends = free
 
 
-def _plan(flows: dict[Route, float], ends: dict[Route, tuple[Hashable, Hashable]], slack: Limits) -> Model:
+def _plan(flows: dict[Route, float], ends: Ends, slack: Limits) -> Model:
     plan = pyo.ConcreteModel(name="Tied routes")
     plan.flow = pyo.Var(list(ends), within=pyo.NonNegativeReals, initialize=0.0)
     routes_of = defaultdict(list)

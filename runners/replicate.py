@@ -1,0 +1,99 @@
+"""Compare every published table with what the models compute."""
+
+from importlib import import_module, util
+from typing import Any
+
+import pandas as pd
+
+from milkshed.discovery import data_packages
+from milkshed.errors import InputError
+from milkshed.experiment import Flag, experiment
+from milkshed.job import Job
+from milkshed.names import match, suggest
+from milkshed.progress import progress
+from milkshed.results import Chart, Exhibit, Outcome, Result, diff
+
+FLAGS = (
+    Flag("models", "the papers to replicate, by their folder in models/ (default: all)", str, many=True),
+    Flag("cells", "print every cell, not only the furthest of each known gap"),
+)
+FIGURES = ["published", "computed", "difference", "tolerance"]
+
+
+@experiment(None, flags=FLAGS)
+def run(job: Job, models: list[str] | None, cells: bool) -> Result:
+    """Replication of the published tables.
+
+    Prints published, computed and difference, with the reason for each known gap. Exits with status 1 if a cell has
+    drifted beyond its gap, as it should after an equation is edited.
+    """
+    available = [name for name in data_packages() if util.find_spec(f"milkshed.data.{name}.replication")]
+    for name in models or []:
+        if match(name, available) is None:
+            raise InputError(f"--models: there is no paper '{name}'. {suggest(name, available)}")
+    tables = {
+        (model, comparison.title): comparison.cells()
+        for model in progress([name for name in available if not models or match(name, models)], "Papers")
+        for comparison in import_module(f"milkshed.data.{model}.replication").comparisons(job)
+    }
+    found = pd.concat(tables, names=["model", "table"]).reset_index(["model", "table"]).reset_index(drop=True)
+    drifted = found[~found["within"]]
+    exhibits = {model: furthest(model, part) for model, part in found.groupby("model", sort=False)}
+    for model, part in found.groupby("model", sort=False):
+        exhibits[f"{model}_cells"] = listed(f"{model}: every cell", part, cells)
+    if len(drifted):
+        exhibits["drifted"] = listed("Cells that have drifted", drifted, True)
+
+    keyed = found.assign(key=found["table"] + "." + found["row"] + "." + found["column"]).set_index("key")
+    published, computed = (
+        [Outcome(model, "as published", part[side]) for model, part in keyed.groupby("model", sort=False)]
+        for side in FIGURES[:2]
+    )
+    verdict = (
+        f"{len(drifted):,} have DRIFTED beyond their known gap" if len(drifted) else "all lie within their known gaps"
+    )
+    return Result(
+        [f"{len(found):,} published figures in {len(tables)} tables: {verdict}."],
+        diff(published, computed),
+        exhibits,
+        ["In results.csv the baseline is the published figure, and the counterfactual the computed one."],
+        {"gaps": Chart("Each table's furthest cell", lambda figure: draw(found, figure), (9, 1 + 0.22 * len(tables)))},
+        {"replication": found},
+        failed=bool(len(drifted)),
+    )
+
+
+def share_of_gap(cells: pd.DataFrame) -> pd.Series:
+    return (cells["difference"].abs() / cells["tolerance"].clip(lower=1e-12)).fillna(float("inf"))
+
+
+def furthest(model: str, cells: pd.DataFrame) -> Exhibit:
+    """For each table and reason, the cell that uses most of its gap."""
+    reasons = {reason: number for number, reason in enumerate(cells["reason"].unique(), 1)}
+    rows = cells.loc[share_of_gap(cells).groupby([cells["table"], cells["reason"]], sort=False).idxmax()]
+    frame = rows.assign(cell=rows["row"] + ", " + rows["column"]).set_index(["table", "cell"])
+    frame = frame[FIGURES].assign(reason=frame["reason"].map(reasons))
+    note = "\n".join(f"Reason {number}: {reason}." for reason, number in reasons.items())
+    return Exhibit(
+        f"{model}: the furthest cell of each table and reason", frame, dict.fromkeys(FIGURES, 4) | {"reason": 0}, note
+    )
+
+
+def listed(title: str, cells: pd.DataFrame, printed: bool) -> Exhibit:
+    return Exhibit(title, cells.set_index(["table", "row", "column"])[FIGURES], 4, printed=printed)
+
+
+def draw(cells: pd.DataFrame, figure: Any) -> None:
+    used = (
+        100 * share_of_gap(cells).clip(upper=2).groupby(cells["model"] + ": " + cells["table"], sort=False).max()[::-1]
+    )
+    ax = figure.subplots()
+    ax.barh(used.index, used, color=["#c6473d" if share > 100 else "#3480b9" for share in used])
+    ax.axvline(100, color="black", linewidth=0.8)
+    ax.set_xlabel("difference from the paper, % of the known gap")
+    ax.tick_params(axis="y", labelsize=8)
+    ax.margins(y=0.01)
+
+
+if __name__ == "__main__":
+    raise SystemExit(run.main())

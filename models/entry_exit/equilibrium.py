@@ -10,16 +10,20 @@ import pyomo.environ as pyo
 
 from milkshed.algebra import Model
 from milkshed.errors import InputError, SolveError
-from milkshed.models.entry_exit import start
 from milkshed.models.entry_exit.equations import build_model
 from milkshed.models.entry_exit.parameters import Array, Industry, Quota
 from milkshed.models.entry_exit.quadrature import Quadrature, design
+from milkshed.models.entry_exit.start import start_free_entry, start_quota
+from milkshed.names import some
 from milkshed.solving.residual import Evaluator
+from milkshed.solving.starts import restore, save
 
 Solve = Callable[..., object]  # (model, label, warm=False)
 
 ACCURACY = 1e-4
 MOST_REFINEMENTS = 4
+NO_TRADE = 1e-5  # a share of farms this small may be quadrature error
+AT_BOUND = 1e-8
 WIDENING = 0.5  # of the second rule, in standard deviations of productivity
 
 
@@ -43,6 +47,8 @@ def solve_both(industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibr
         free, limited = _solve_on(quadrature, industry, quota, solve)
         error = max(free.error, limited.error)
         if error <= ACCURACY:
+            if quota.is_cap and limited is not free:
+                _require_trade(limited.values)
             return free, limited
         try:
             quadrature = design(industry, refinement, np.array([path(e.values.exit_point) for e in (free, limited)]))
@@ -56,9 +62,9 @@ def solve_both(industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibr
 
 def _solve_on(quadrature: Quadrature, industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibrium, Equilibrium]:
     m = build_model(industry, quota, quadrature)
-    default_start = start.save(m)
-    free = solve_measured(m, quadrature, "baseline", solve, start.start_free_entry)
-    free_entry = start.save(m)
+    default_start = save(m)
+    free = solve_measured(m, quadrature, "baseline", solve, start_free_entry)
+    free_entry = save(m)
 
     for t in m.later:
         m.in_force[t] = float(quota.ends is None or t < quota.ends)
@@ -66,8 +72,22 @@ def _solve_on(quadrature: Quadrature, industry: Industry, quota: Quota, solve: S
     if quota.is_cap and largest <= quota.mass * (1 + free.errors["industry_mass"]) + 1e-9:
         # Where no farm enters or leaves, quadrature error alone could break the cap, and quota would get a price.
         return free, free
-    start.restore(default_start)
-    return free, solve_measured(m, quadrature, "counterfactual", solve, lambda m: start.start_quota(m, free_entry))
+    restore(default_start)
+    return free, solve_measured(m, quadrature, "counterfactual", solve, lambda m: start_quota(m, free_entry))
+
+
+def _require_trade(e: Any) -> None:
+    """When a cap is full and nobody buys or sells, a whole range of quota prices is an equilibrium."""
+    idle = [
+        t + 1
+        for t in e.decisions
+        if e.quota_price[t + 1] > ACCURACY and max(e.entry_mass[t], exit_mass(e, t)) < NO_TRADE * e.industry_mass[t]
+    ]
+    if idle:
+        raise SolveError(
+            f"No quota changes hands in period {some(map(str, idle))}, so the cap does not determine its price. "
+            "Use quota=schedule, which does."
+        )
 
 
 def solve_measured(
@@ -89,12 +109,12 @@ def solve_measured(
     solve(m, label)
     values = snapshot(m)
     if wide is None:
-        solution = start.save(m)
+        solution = save(m)
         widen(WIDENING)
         solve(m, f"quadrature check of the {label}", warm=True)
         wide = snapshot(m)
         widen(0)
-        start.restore(solution)
+        restore(solution)
     return Equilibrium(values, quadrature.counts, _differences(values, wide))
 
 
@@ -124,6 +144,13 @@ def snapshot(m: Model) -> Any:
     }
     nodes = {t: list(m.nodes[t]) for t in m.decisions}
     return SimpleNamespace(periods=list(m.periods), decisions=list(m.decisions), nodes=nodes, **numbers)
+
+
+def exit_mass(e: Any, t: int) -> float:
+    """The farms that leave at the end of period t. Quadrature error must not make this negative."""
+    if e.exit_point[t] <= e.lowest[t] + AT_BOUND:
+        return 0.0
+    return max(e.industry_mass[t] + e.entry_mass[t] - e.industry_mass[t + 1], 0.0)
 
 
 def path(by_period: dict[int, float]) -> Array:

@@ -1,13 +1,20 @@
 """The parameters of Table 1 and of the quota, and the closed forms that follow from them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from milkshed.parameters import Parameter
+from milkshed.settings import Settings
+from milkshed.tables import Problems
 
 Array = NDArray[np.float64]
+
+WIDEST_SPREAD = 3  # the paper's farms have 0.7 to 1.4
+DEAREST_MILK = 1e6
 
 TABLE_1 = (
     Parameter("b", "Scale of demand: kg a farm at a price of 1 a kg", above=0),
@@ -104,3 +111,32 @@ class Industry:
             return np.full(self.horizon, -np.inf)
         log_profit = self.log_variable_profit(self.log_prices()[1:], self.nu_eps, self.var_eps)
         return (np.log(self.c_f) - log_profit) / (self.size_elasticity * self.rho)
+
+
+def industry_from(settings: Settings, table: Mapping[str, float]) -> Industry:
+    """The values of a parameters table, with the user's settings on top."""
+    industry = Industry(**{p.name: settings.get(p.name, table.get(p.name)) for p in (*TABLE_1, HORIZON)})
+    problems = Problems()
+    variances = (industry.cohort(0.0, variance)[1].max() for variance in (industry.var_0, industry.var_g))
+    if not (spread := industry.size_elasticity * np.sqrt(max(variances))) <= WIDEST_SPREAD:
+        problems.add(
+            "alpha, var_0, var_g and var_eps",
+            f"they give log output a standard deviation of {spread:.3g} across farms, and the limit is {WIDEST_SPREAD}. "
+            "Lower alpha or the variances, which are those of productivity and not of output.",
+        )
+    elif not np.abs(industry.log_prices()).max() <= np.log(DEAREST_MILK):
+        problems.add(
+            "b, h, nu_0 and nu_eps",
+            f"they take the price of milk above {DEAREST_MILK:g} or below {1 / DEAREST_MILK:g} a kg. Check their units.",
+        )
+    problems.raise_if_any()
+    return industry
+
+
+def quota_from(settings: Settings, table: Mapping[str, float]) -> Quota:
+    def get(name: str) -> Any:
+        return settings.get(name, table.get(name))
+
+    if settings.get("quota") == "cap":
+        return Quota(is_cap=True, mass=get("quota_mass"), ends=get("quota_ends"))
+    return Quota(False, get("quota_mass"), get("quota_level"), get("quota_slope"), get("quota_ends"))

@@ -43,8 +43,9 @@ def design(industry: Industry, refinement: int = 0, exit_points: Array | None = 
     highest = _over_cohorts(industry, lambda mean, variance: mean + tilt * variance + tail * np.sqrt(variance))
     lowest = -_over_cohorts(industry, lambda mean, variance: LOWER_TAIL * np.sqrt(variance) - mean)
 
-    if exit_points is None:
-        exit_points = np.minimum(industry.break_even(), highest - 3 * spread)[np.newaxis]
+    means, variances = (moments[:-1] for moments in industry.cohort(industry.nu_0, industry.var_0))
+    if exit_points is None:  # were most farms to leave, the price would rise to keep some
+        exit_points = np.minimum(industry.break_even(), means)[np.newaxis]
     # An exit point below every farm is still found, unless it lies so far off that it would double the nodes.
     guess = exit_points.min(axis=0)
     lowest = np.where(guess > lowest - (highest - lowest), np.minimum(lowest, guess - 3 * spread), lowest)
@@ -60,8 +61,7 @@ def design(industry: Industry, refinement: int = 0, exit_points: Array | None = 
             "var_0 and var_g, bring nu_0 and nu_g closer together, or shorten the horizon."
         )
     # Values are convex in productivity, so Newton's method finds an exit point safely from above.
-    means, variances = industry.cohort(industry.nu_0, industry.var_0)
-    start = np.maximum(guess, (means - np.sqrt(variances))[:-1])
+    start = np.maximum(guess, means - np.sqrt(variances))
     return Quadrature(lowest, highest, spread, start, counts.astype(int).tolist())
 
 

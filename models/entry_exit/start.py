@@ -2,33 +2,11 @@
 
 from typing import Any
 
-import pyomo.environ as pyo
-
 from milkshed.algebra import Model
-from milkshed.solving.compiled import compile_model
-from milkshed.solving.newton import solve_equilibrium
-
-Point = list[tuple[Any, float]]
+from milkshed.solving.starts import Point, approach, restore, save
 
 SMALLEST_STEP = 1 / 256
 MOST_STEPS = 60
-
-
-def approach(m: Model) -> bool:
-    compiled = compile_model(m)
-    attempt = solve_equilibrium(compiled, compiled.numbers(), compiled.values())
-    if attempt.converged:
-        compiled.load(attempt.x)
-    return attempt.converged
-
-
-def save(m: Model) -> Point:
-    return [(variable, variable.value) for variable in m.component_data_objects(pyo.Var)]
-
-
-def restore(point: Point) -> None:
-    for variable, value in point:
-        variable.set_value(value, skip_validation=True)
 
 
 def start_free_entry(m: Model) -> bool:

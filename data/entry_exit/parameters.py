@@ -1,0 +1,50 @@
+"""The table of parameter values: one row for each of Table 1, and optionally the horizon and the quota's."""
+
+from pathlib import Path
+
+from milkshed.models.entry_exit.parameters import PARAMETERS, TABLE_1
+from milkshed.names import match, some, suggest
+from milkshed.tables import Column, DataSet, Problems, Source, Table
+
+TABLE = Table("parameters", (Column("name", "name", aliases=("parameter",)), Column("value", low=None)), key=("name",))
+GERMANY = DataSet(
+    "germany2003",
+    "Table 1 of the entry and exit paper: West German dairy farms in 2003",
+    Path(__file__).parent / "germany2003",
+    (TABLE,),
+)
+ERRATUM = (
+    "Erratum: the paper's Table 1 prints the shock variance var_eps as 0.0001, but its Table 2 follows from 0.001, "
+    "which the built-in data holds. --scenario printed_variance gives the results of the printed figure."
+)
+EXIT_RATE = (
+    "The exit rate is the share of the period's farms that leave. For the quota, the paper prints the mass that leaves "
+    "instead (exit_mass in results.csv)."
+)
+
+
+def load_parameters(source: Source) -> dict[str, float]:
+    frame = source.read([TABLE])[TABLE.name]
+    known = {parameter.name: parameter for parameter in PARAMETERS if parameter.kind != "text"}
+    problems = Problems()
+    values, named = {}, set()
+    for row, typed, value in zip(frame.index, frame["name"], frame["value"], strict=True):
+        if (name := match(typed, known)) is None:
+            problems.add(source.where(TABLE.name, row), f"there is no parameter '{typed}'. {suggest(typed, known)}")
+            continue
+        named.add(name)
+        try:
+            values[name] = known[name].convert(value)
+        except ValueError as error:
+            problems.add(source.where(TABLE.name, row), f"{name} {error}. Correct it. ({known[name].meaning}.)")
+    if missing := [parameter.name for parameter in TABLE_1 if parameter.name not in named]:
+        problems.add(source.where(TABLE.name), f"there is no value for {some(missing, 14)}. Add a row for each.")
+    problems.raise_if_any()
+    return values
+
+
+def paper_notes(table: dict[str, float]) -> list[str]:
+    """How the paper's printed figures differ, for a run on the paper's data or on a copy of it."""
+    paper = load_parameters(Source(GERMANY.folder, builtin=True))
+    is_paper = all(table[name] == value for name, value in paper.items() if name != "var_eps")
+    return [ERRATUM, EXIT_RATE] if is_paper else []

@@ -40,7 +40,9 @@ def load_panel(source: Source) -> pd.DataFrame:
         )
     problems.count_more(len(impossible) - MOST_LISTED)
     if panel["output"].median() < panel["cows"].median():
-        problems.add(source.where(TABLE.name), "most farms have more cows than kg of milk. Are the two columns swapped?")
+        problems.add(
+            source.where(TABLE.name), "most farms have more cows than kg of milk. Are the two columns swapped?"
+        )
     farms, years = panel["farm"].nunique(), panel["year"].max() - panel["year"].min() + 1
     if farms * years > MOST_CELLS:
         problems.add(
@@ -53,7 +55,9 @@ def load_panel(source: Source) -> pd.DataFrame:
 
 
 def panel_notes(source: Source, panel: pd.DataFrame) -> list[str]:
-    notes = ["This panel is simulated and describes no real farms. Give your own with --data."] if source.builtin else []
+    notes = (
+        ["This panel is simulated and describes no real farms. Give your own with --data."] if source.builtin else []
+    )
     if not USUAL_MILK_A_COW[0] <= (milk := (panel["output"] / panel["cows"]).median()) <= USUAL_MILK_A_COW[1]:
         notes.append(f"The median farm has an output of {milk:,.0f} a cow. Check that the output is in kg a year.")
     return notes

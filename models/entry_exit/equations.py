@@ -75,9 +75,7 @@ def decisions(m: Model) -> None:
 
     @m.Complementarity(m.decisions, doc="(11), (15) A farm at the exit point gains nothing by staying, or none leaves")
     def exit_rule(m: Model, t: int) -> Relation:
-        mean = mean_after(m, m.exit_point[t])
-        staying = expected_value(m, t + 1, mean, m.var_eps, lambda j: shock_density(m, m.node[t + 1, j], mean))
-        return complements(m.exit_point[t] >= m.lowest[t], (staying - m.quota_price[t + 1]) / m.unit[t, 0] >= 0)
+        return complements(m.exit_point[t] >= m.lowest[t], marginal_gain(m, t) >= 0)
 
     @m.Expression(m.later, doc="(12) The expected value of an entrant, v^e")
     def entrant_value(m: Model, t: int) -> Term:
@@ -139,6 +137,13 @@ def expected_value(m: Model, t: int, mean: Term, variance: Term, density_at: Cal
     if t not in m.decisions:
         return profit
     return profit + m.beta * (m.quota_price[t + 1] + sum(density_at(j) * m.weighted_gain[t, j] for j in m.nodes[t]))
+
+
+def marginal_gain(m: Model, t: int) -> Term:
+    """(15) The gain from staying, for a farm at the exit point."""
+    mean = mean_after(m, m.exit_point[t])
+    staying = expected_value(m, t + 1, mean, m.var_eps, lambda j: shock_density(m, m.node[t + 1, j], mean))
+    return (staying - m.quota_price[t + 1]) / m.unit[t, 0]
 
 
 def farm_density(m: Model, t: int, phi: Term, arrival_from: Callable[[int], Term]) -> Term:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from milkshed.algebra import Model
 from milkshed.errors import InputError, SolveError
@@ -44,7 +45,8 @@ def solve_both(industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibr
     """The equilibria with free entry and with the quota."""
     quadrature = design(industry)
     for refinement in range(1, MOST_REFINEMENTS + 2):
-        free, limited = _solve_on(quadrature, industry, quota, solve)
+        with PauseGC():  # the model is a great many small objects, and none of them is garbage
+            free, limited = _solve_on(quadrature, industry, quota, solve)
         error = max(free.error, limited.error)
         if error <= ACCURACY:
             if quota.is_cap and limited is not free:
@@ -60,7 +62,9 @@ def solve_both(industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibr
     )
 
 
-def _solve_on(quadrature: Quadrature, industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibrium, Equilibrium]:
+def _solve_on(
+    quadrature: Quadrature, industry: Industry, quota: Quota, solve: Solve
+) -> tuple[Equilibrium, Equilibrium]:
     m = build_model(industry, quota, quadrature)
     default_start = save(m)
     free = solve_measured(m, quadrature, "baseline", solve, start_free_entry)

@@ -45,7 +45,11 @@ QUOTA = (
     Parameter("quota_level", "The price (27) at that mass, as a multiple of c_f", 0.5, at_least=0),
     Parameter("quota_slope", "The steepness of (27)", 100.0, at_least=0),
     Parameter(
-        "quota_ends", "The first period without a quota, known from period 0", kind="integer", at_least=1, default_text="never"
+        "quota_ends",
+        "The first period without a quota, known from period 0",
+        kind="integer",
+        at_least=1,
+        default_text="never",
     ),
 )
 PARAMETERS = (*TABLE_1, HORIZON, *QUOTA)
@@ -98,7 +102,9 @@ class Industry:
     def log_prices(self) -> Array:
         """(A.26) The log price in periods 0 to T, if no farm entered or left."""
         supply_elasticity = self.alpha * self.size_elasticity
-        log_supply = supply_elasticity * np.log(self.alpha / self.h) + self.log_size(*self.cohort(self.nu_0, self.var_0))
+        log_supply = supply_elasticity * np.log(self.alpha / self.h) + self.log_size(
+            *self.cohort(self.nu_0, self.var_0)
+        )
         return (np.log(self.b) - log_supply) / (supply_elasticity + self.eta)
 
     def log_variable_profit(self, log_price: Array, mean: Array | float, variance: float) -> Array:
@@ -116,6 +122,12 @@ class Industry:
 def industry_from(settings: Settings, table: Mapping[str, float]) -> Industry:
     """The values of a parameters table, with the user's settings on top."""
     industry = Industry(**{p.name: settings.get(p.name, table.get(p.name)) for p in (*TABLE_1, HORIZON)})
+    require_plausible(industry)
+    return industry
+
+
+def require_plausible(industry: Industry) -> None:
+    """Refuse values that are each in range but describe no industry together."""
     problems = Problems()
     variances = (industry.cohort(0.0, variance)[1].max() for variance in (industry.var_0, industry.var_g))
     if not (spread := industry.size_elasticity * np.sqrt(max(variances))) <= WIDEST_SPREAD:
@@ -130,7 +142,6 @@ def industry_from(settings: Settings, table: Mapping[str, float]) -> Industry:
             f"they take the price of milk above {DEAREST_MILK:g} or below {1 / DEAREST_MILK:g} a kg. Check their units.",
         )
     problems.raise_if_any()
-    return industry
 
 
 def quota_from(settings: Settings, table: Mapping[str, float]) -> Quota:

@@ -57,7 +57,8 @@ def declare_variables(m: Model, industry: Industry, quadrature: Quadrature) -> N
         for t, nodes in enumerate(_first_nodes(m, quadrature))
     ]
     gains = [
-        np.maximum(profit - industry.c_f, 0) / (profit + m.money.value) for _, profit in _prospects(m, industry, quadrature)
+        np.maximum(profit - industry.c_f, 0) / (profit + m.money.value)
+        for _, profit in _prospects(m, industry, quadrature)
     ]
 
     def by_node(values: list[Array], doc: str) -> pyo.Var:

@@ -1,0 +1,75 @@
+"""Entry and exit: both scenarios in Milkshed, against the same model sent to Ipopt through an NL file.
+
+Both routes start from the parameters and the default starting values, and use the same quadrature. Milkshed's time
+includes the second solve of each scenario that measures the quadrature error.
+"""
+
+import tempfile
+import time
+from pathlib import Path
+
+import casadi as ca
+import numpy as np
+from measure import target
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+import milkshed
+from milkshed.data.entry_exit.parameters import GERMANY, load_parameters
+from milkshed.models.entry_exit.equations import build_model
+from milkshed.models.entry_exit.equilibrium import path, solve_both
+from milkshed.models.entry_exit.parameters import Array, Industry, Quota
+from milkshed.models.entry_exit.quadrature import design
+from milkshed.solving import mirror
+from milkshed.solving.compiled import compile_model
+from milkshed.solving.forms import IPOPT_OPTIONS, PRODUCTS
+from milkshed.tables import Source
+
+
+def in_milkshed(industry: Industry) -> tuple[float, list[Array]]:
+    """CPU seconds, and the exit points of each scenario."""
+    start = time.process_time()
+    solved = solve_both(industry, Quota(), lambda model, label, warm=False: milkshed.solve(model))
+    return time.process_time() - start, [path(one.values.exit_point) for one in solved]
+
+
+def through_nl_files(industry: Industry, folder: Path) -> tuple[float, list[Array]]:
+    start = time.process_time()
+    m = build_model(industry, Quota(), design(industry))
+    seconds = time.process_time() - start
+    compiled = compile_model(m)  # only to state the sum of products, so it is not charged to this route
+    exit_points = []
+    for in_force in (0.0, 1.0):
+        m.in_force.store_values(in_force)
+        numbers = compiled.numbers()
+        with mirror.narrowed(compiled, *compiled.variable_bounds(numbers)):
+            nlp = mirror.as_nlp(compiled, numbers, compiled.values(), PRODUCTS, 1.0)
+            start = time.process_time()
+            with open(folder / "model.nl", "w") as file:
+                # casadi cannot read labels, and each column must stay a variable of the model.
+                order = NLWriter().write(nlp, file, linear_presolve=False, scale_model=False).variables
+        problem = ca.NlpBuilder()
+        problem.import_nl(str(folder / "model.nl"))
+        options = {"print_time": False, "ipopt": IPOPT_OPTIONS | {"print_level": 0, "sb": "yes"}, "expand": True}
+        solver = ca.nlpsol("nl", "ipopt", problem, options)
+        found = solver(x0=problem.x_init, lbx=problem.x_lb, ubx=problem.x_ub, lbg=problem.g_lb, ubg=problem.g_ub)
+        seconds += time.process_time() - start
+        if not solver.stats()["success"]:
+            raise SystemExit(f"The NL route stopped with {solver.stats()['return_status']}.")
+        values = dict(zip(map(id, order), found["x"].full().ravel(), strict=True))
+        exit_points.append(np.array([values[id(m.exit_point[t])] for t in m.decisions]))
+    return seconds, exit_points
+
+
+def main() -> int:
+    industry = Industry(**load_parameters(Source(GERMANY.folder, builtin=True)), horizon=15)
+    ours, our_points = in_milkshed(industry)
+    with tempfile.TemporaryDirectory() as folder:
+        theirs, their_points = through_nl_files(industry, Path(folder))
+    gap = float(np.abs(np.subtract(our_points, their_points)).max())
+    print(f"Both scenarios, CPU seconds: Milkshed {ours:.2f}, through NL files {theirs:.2f}")
+    agree = target("Largest difference between their exit points, in millionths", 1e6 * gap, at_most=1)
+    return 0 if target("Times faster than through NL files", theirs / ours, at_least=3) and agree else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

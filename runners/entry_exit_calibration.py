@@ -1,0 +1,32 @@
+"""Calibrate the entry and exit model to a farm panel."""
+
+from milkshed.data.entry_exit.panel import SIMULATED, TABLE, load_panel, panel_notes
+from milkshed.errors import InputError
+from milkshed.experiment import experiment
+from milkshed.job import Job
+from milkshed.models.entry_exit.calibration import ASSUMED, calibrate
+from milkshed.models.entry_exit.calibration_summary import summarise
+from milkshed.models.entry_exit.estimation import NotIdentified
+from milkshed.results import Result
+
+
+@experiment(SIMULATED, parameters=ASSUMED)
+def run(job: Job) -> Result:
+    """The entry and exit model, calibrated to a farm panel.
+
+    Follows section 3.2 of Kersting, Hüttel and Odening (2015). The data is one table, panel, with the columns farm,
+    year, output (kg) and cows. With --out DIR it writes DIR/parameters.csv, which quota_entry_exit --data DIR reads.
+    """
+    panel = load_panel(job.data)
+    try:
+        result = summarise(calibrate(panel, job.settings, job.solve))
+    except NotIdentified as reason:
+        raise InputError(f"{job.data.where(TABLE.name)}: {reason}.") from None
+    if not (job.data.builtin or job.settings.is_set("price")):
+        result.notes.insert(0, "The price is the paper's 0.32 a kg. It scales b, h, c_f and c_e: --set price=YOURS.")
+    result.notes[:0] = panel_notes(job.data, panel)
+    return result
+
+
+if __name__ == "__main__":
+    raise SystemExit(run.main())

@@ -63,7 +63,8 @@ def main() -> int:
     for contender in (with_milkshed, with_gegravity):  # so that neither is timed on its imports
         contender(random_regions(4))
     data = random_regions(50)
-    ours, theirs = median_seconds(lambda: with_milkshed(data)), median_seconds(lambda: with_gegravity(data))
+    ours = median_seconds(lambda: with_milkshed(data), repeats=5)
+    theirs = median_seconds(lambda: with_gegravity(data), repeats=5)
     print(f"One nest, 50 regions, model building included: Milkshed {ours:.2f} s, gegravity {theirs:.2f} s")
     met = target("Milkshed's time over gegravity's", ours / theirs, at_most=1)
 

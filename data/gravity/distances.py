@@ -7,7 +7,7 @@ import pandas as pd
 
 from milkshed.errors import InputError
 from milkshed.models.gravity.calibration import LEAST_MILES
-from milkshed.names import some
+from milkshed.names import some, suggest
 from milkshed.tables import Column, Problems, Source, Table
 from milkshed.tables.layout import nearest
 from milkshed.tables.problems import MOST_LISTED
@@ -44,7 +44,7 @@ Tables = Mapping[str, pd.DataFrame]
 Route = tuple[str, str]
 
 
-def read_miles(source: Source, tables: Tables, names: list[str]) -> pd.DataFrame:
+def read_miles(source: Source, tables: Tables, names: list[str], problems: Problems) -> pd.DataFrame:
     """A square table of `names`, with NaN where the distance is unknown. Coordinates fill the gaps in distances."""
     if not tables.keys() & {"distances", "coordinates"}:
         raise InputError(f"{source.path}: the table distances is missing. Add it, or a table of coordinates.")
@@ -55,7 +55,13 @@ def read_miles(source: Source, tables: Tables, names: list[str]) -> pd.DataFrame
         miles = miles.fillna(given.pivot(index="origin", columns="destination", values="miles"))
         miles = miles.fillna(miles.T)  # a distance given one way serves both ways
     if "coordinates" in tables:
-        points = tables["coordinates"][tables["coordinates"]["place"].isin(names)]
+        is_known = tables["coordinates"]["place"].isin(names)
+        unknown = tables["coordinates"]["place"][~is_known].drop_duplicates()
+        for row, place in unknown[:MOST_LISTED].items():  # skipping one misspelt point would shift its state
+            fault = f"'{place}' is not a state or port in the other tables. Correct or delete it."
+            problems.add(source.where("coordinates", row), f"{fault} {suggest(place, names)}")
+        problems.count_more(len(unknown) - MOST_LISTED)
+        points = tables["coordinates"][is_known]
         if len(points) > MOST_POINTS:
             raise InputError(
                 f"{source.where('coordinates')}: it has {len(points):,} points, and the limit is {MOST_POINTS:,}. "
@@ -96,6 +102,10 @@ def describe_miles(tables: Tables, miles: pd.DataFrame, routes: list[Route]) -> 
     notes = ["Distances that were not given are great-circle miles between the coordinates."] * (
         "coordinates" in tables
     )
+    if "distances" in tables:
+        listed = {*tables["distances"]["origin"], *tables["distances"]["destination"]}
+        if unused := sorted(listed - set(miles.index)):
+            notes.append(f"The distances of {some(unused)} are not used: no state or port in the data has such a name.")
     lengths = miles.to_dict("index")
     if short := [f"within {a}" if a == b else f"{a} to {b}" for a, b in routes if lengths[a][b] < LEAST_MILES]:
         notes.append(

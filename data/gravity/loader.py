@@ -75,7 +75,7 @@ def load(source: Source, rescale_absorption: bool = False) -> TradeData:
             source.where("ports", row), f"'{port}' is also a state, so its distances are ambiguous. Rename the port."
         )
     port_states = _port_states(source, ports, state_names, problems)
-    miles = read_miles(source, tables, list(dict.fromkeys(state_names + port_names)))
+    miles = read_miles(source, tables, list(dict.fromkeys(state_names + port_names)), problems)
     goods = []
     for good, rows in states.groupby("good", sort=False):
         by_state = _values(rows, "state", state_names, ["production", "absorption"])

@@ -87,6 +87,6 @@ def positive(m: Model, name: str, *index: pyo.Set, start: pd.Series | None = Non
     One state's output can be a million times another's, and logs treat the two alike in any unit of money.
     """
     logs = 0.0 if start is None else {key: math.log(start[key]) for key in index[0]}
-    variable = pyo.Var(*index, initialize=logs, doc=f"Log of {name}")
-    m.add_component(f"log_{name}", variable)
-    m.add_component(name, pyo.Expression(*index, rule=lambda m, key=None: pyo.exp(variable[key]), doc=doc))
+    log_level = pyo.Var(*index, initialize=logs, doc=f"Log of {name}")
+    m.add_component(f"log_{name}", log_level)
+    m.add_component(name, pyo.Expression(*index, rule=lambda m, i=None: pyo.exp(log_level[i]), doc=doc))

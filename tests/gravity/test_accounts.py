@@ -74,6 +74,11 @@ def test_a_misspelt_place_gets_a_suggestion(tmp_path):
     assert "every distance of 'LA_NEWW' is missing" in message and "'LA_NEWO'" in message
 
 
+def test_distances_of_other_places_are_noted(tmp_path):
+    (note,) = load(Source(save(tmp_path, ports=TABLES["ports"].query("port != 'NY_NEWY'"))), True).notes[1:]
+    assert "The distances of NY_NEWY are not used" in note
+
+
 def test_a_distance_given_one_way_serves_both(tmp_path):
     found, given = miles(tmp_path, distances=without(("WA_SEAT", "IA"))), accounts().miles
     assert found.loc["WA_SEAT", "IA"] == given.loc["IA", "WA_SEAT"]
@@ -111,6 +116,7 @@ def test_several_points_give_weighted_means_and_given_distances_win(tmp_path):
         ({"distances": None}, "the table distances is missing. Add it, or a table of coordinates"),
         ({"distances": None, "coordinates": on_the_equator(range(8))[1:]}, "every distance of 'IA' is missing"),
         ({"coordinates": on_the_equator(range(8)).assign(latitude=-93)}, "row 2, column latitude"),
+        ({"coordinates": on_the_equator(range(8)).replace("IL", "ILL")}, "row 3: 'ILL' is not a state or port"),
         ({"distances": TABLES["distances"].assign(miles=1e6)}, "Check its unit"),
         ({"ports": TABLES["ports"].replace("LA_NEWO", "LA")}, "ports.csv, row 2: 'LA' is also a state"),
         ({"ports": TABLES["ports"].replace("corn", "corm")}, "Did you mean 'corn'"),

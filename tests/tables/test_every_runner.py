@@ -10,7 +10,7 @@ from milkshed.discovery import runner_names
 from milkshed.names import fold
 
 EXPERIMENTS = [import_module(f"milkshed.runners.{name}").run for name in runner_names()]
-FIRST_OF_EACH_MODEL = {run.dataset.folder.parent.name: run for run in reversed(EXPERIMENTS) if run.dataset}
+WITH_A_QUICK_CASE = {run.name: run for run in EXPERIMENTS if run.dataset and run.cases}
 
 
 def levels(result):
@@ -19,10 +19,11 @@ def levels(result):
     return rows.set_index(keys)[["baseline", "counterfactual", "change"]].sort_index()
 
 
-@pytest.mark.parametrize("model", FIRST_OF_EACH_MODEL)
-def test_untidy_files_give_the_same_results(model, tmp_path):
-    run = FIRST_OF_EACH_MODEL[model]
+@pytest.mark.parametrize("runner", WITH_A_QUICK_CASE)
+def test_untidy_files_give_the_same_results(runner, tmp_path):
+    run = WITH_A_QUICK_CASE[runner]
+    case = next(iter(run.cases.values()))
     for sheet in sheets_of(run.dataset):
         untidy = sheet.quarters(lambda year, quarter: f"Q{quarter}/{year}")
         (tmp_path / f"{sheet.table.name.upper()}.CSV").write_bytes(as_in_germany(untidy))
-    pd.testing.assert_frame_equal(levels(run(tmp_path)), levels(run()), rtol=1e-8, atol=1e-8)
+    pd.testing.assert_frame_equal(levels(run(tmp_path, **case)), levels(run(**case)), rtol=1e-8, atol=1e-8)

@@ -31,7 +31,7 @@ def facts(record: Mapping[str, Any]) -> dict[str, str]:
         "Solver options": record.get("solver_options"),
         "Largest residual": format_cell(record.get("residual"), SCIENTIFIC),
         "Seconds": format_cell(record.get("seconds")),
-        "Hash of the inputs": record.get("input_hash"),
+        "Hash of the inputs": record.get("input_hash") if record.get("inputs") else None,
         "Hash of the model code": record.get("code_hash"),
         "Versions": [f"{name} {version}" for name, version in record.get("versions", {}).items() if version],
     }

@@ -67,8 +67,11 @@ def exit_status(work: Callable[[], int]) -> int:
 def _place_in_a_model(error: Exception) -> str | None:
     """The line of a model file that failed, since a slip in an edited equation lies deep in Pyomo's traceback."""
     folder = Path(import_module("milkshed.models").__path__[0])
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if folder in Path(frame.filename).parents]
-    if not frames or sys.flags.dev_mode:
+    ours = (folder, Path(__file__).parent / "solving", Path(__file__).parent / "output")
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if set(ours) & set(Path(frame.filename).parents)
+    ]
+    if not frames or folder not in Path(frames[-1].filename).parents or sys.flags.dev_mode:
         return None
     return f"{frames[-1].filename}, line {frames[-1].lineno}, in {frames[-1].name}:\n  {frames[-1].line}"
 

@@ -38,7 +38,10 @@ def run(job: Job, models: list[str] | None, cells: bool) -> Result:
     }
     found = pd.concat(tables, names=["model", "table"]).reset_index(["model", "table"]).reset_index(drop=True)
     drifted = found[~found["within"]]
-    exhibits = {model: furthest(model, part) for model, part in found.groupby("model", sort=False)}
+    exhibits = {
+        f"{model}_{number}": furthest(model, title, part)
+        for number, ((model, title), part) in enumerate(tables.items(), 1)
+    }
     for model, part in found.groupby("model", sort=False):
         exhibits[f"{model}_cells"] = listed(f"{model}: every cell", part, cells)
     if len(drifted):
@@ -67,16 +70,11 @@ def share_of_gap(cells: pd.DataFrame) -> pd.Series:
     return (cells["difference"].abs() / cells["tolerance"].clip(lower=1e-12)).fillna(float("inf"))
 
 
-def furthest(model: str, cells: pd.DataFrame) -> Exhibit:
-    """For each table and reason, the cell that uses most of its gap."""
-    reasons = {reason: number for number, reason in enumerate(cells["reason"].unique(), 1)}
-    rows = cells.loc[share_of_gap(cells).groupby([cells["table"], cells["reason"]], sort=False).idxmax()]
-    frame = rows.assign(cell=rows["row"] + ", " + rows["column"]).set_index(["table", "cell"])
-    frame = frame[FIGURES].assign(reason=frame["reason"].map(reasons))
-    note = "\n".join(f"Reason {number}: {reason}." for reason, number in reasons.items())
-    return Exhibit(
-        f"{model}: the furthest cell of each table and reason", frame, dict.fromkeys(FIGURES, 4) | {"reason": 0}, note
-    )
+def furthest(model: str, title: str, cells: pd.DataFrame) -> Exhibit:
+    """For each known gap of a table, the cell that uses most of it."""
+    rows = cells.loc[share_of_gap(cells).groupby(cells["reason"], sort=False).idxmax()]
+    frame = rows.assign(cell=rows["row"] + ", " + rows["column"]).set_index("cell")[[*FIGURES, "reason"]]
+    return Exhibit(f"{model}: {title} ({len(cells)} figures)", frame.rename_axis("furthest cell"), 4)
 
 
 def listed(title: str, cells: pd.DataFrame, printed: bool) -> Exhibit:

@@ -54,6 +54,7 @@ class Compiled:
         self.terms, self.cost, *limits = map(layers.take, (terms, cost, *bounds))
         self.jacobian = layers.jacobian(terms)
         self.variables, self.inputs, self._named = graph.variables, graph.inputs, graph.named
+        self.conditions = graph.conditions
         self._watched = [*self.variables, *filter(is_variable, self.inputs), *system.paired_variables]
         self._fixed = [variable.fixed for variable in self._watched]
 

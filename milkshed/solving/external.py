@@ -11,7 +11,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.opt import check_optimal_termination
 
 from milkshed.algebra import Model
-from milkshed.errors import SolverChoiceError
+from milkshed.errors import InputError, SolverChoiceError
 from milkshed.solving import mirror
 from milkshed.solving.catalogue import pyomo_solver
 from milkshed.solving.compiled import Compiled, Numbers
@@ -25,6 +25,7 @@ _LICENCE_TROUBLE = re.compile(
     r"|licen[cs]e[^\n]{0,60}(error|expired|invalid|not found|fail|limit|requir|exceed|restrict)",
     re.IGNORECASE,
 )
+_BAD_OPTION = re.compile(r".*(not a valid (option|setting)|unknown keyword).*", re.IGNORECASE)
 _ITERATIONS = re.compile(r"(?:Number of Iterations|Major Iterations)[. :]*(\d+)")
 
 
@@ -65,6 +66,10 @@ class External:
                 f"{self.name} stopped over its licence, not over the model ({len(x)} variables): '{line}'. "
                 "Install a full licence (PATH reads PATH_LICENSE_STRING, and stops at 300 variables without it), "
                 "or choose ipopt or pounce."
+            )
+        if not converged and (rejected := _BAD_OPTION.search(output)):
+            raise InputError(
+                f"{self.name} rejected a solver option: '{rejected[0].strip()}'. Check its name and value."
             )
         if not status:
             status = "crashed: " + " ".join(output.splitlines()[-3:])[-300:]

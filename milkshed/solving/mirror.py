@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import replace_expressions
 from pyomo.mpec import Complementarity, complements
 
 from milkshed.algebra import Model, Term
@@ -49,14 +50,16 @@ def as_nlp(compiled: Compiled, numbers: Numbers, x: Vector, form: Form, loosenes
                 products.append(gap * slack)
                 if (coupling := form.coupling(gap, slack, looseness)) is not None:
                     mirror.links.add(coupling == 0 if form is SMOOTHED else coupling <= 0)
-        mirror.links.add((0.0, pair.margin - sum(signed_slacks), 0.0))
-    mirror.cost = pyo.Objective(expr=compiled.system.cost + (sum(products) / looseness if form is PRODUCTS else 0))
+        mirror.links.add((0.0, _writable(compiled, pair.margin) - sum(signed_slacks), 0.0))
+    mirror.cost = pyo.Objective(
+        expr=_writable(compiled, compiled.system.cost) + (sum(products) / looseness if form is PRODUCTS else 0)
+    )
     return mirror
 
 
 def as_branch(compiled: Compiled, branch: Branch) -> Model:
     mirror = _with_rows(compiled, branch.lower, branch.upper)
-    mirror.cost = pyo.Objective(expr=compiled.system.cost)
+    mirror.cost = pyo.Objective(expr=_writable(compiled, compiled.system.cost))
     return mirror
 
 
@@ -68,7 +71,7 @@ def as_mcp(compiled: Compiled, numbers: Numbers, x: Vector) -> Model:
     levels = _level_variables(mirror, compiled, numbers, compiled.evaluate(x, numbers.p)[0][compiled.levels])
 
     def restated(_: Model, i: int) -> Any:
-        level, margin = levels[i], compiled.system.pairs[i].margin + 0 * levels[i]
+        level, margin = levels[i], _writable(compiled, compiled.system.pairs[i].margin) + 0 * levels[i]
         lower, upper = _finite(numbers.pair_lower[i]), _finite(numbers.pair_upper[i])
         if lower is not None and upper is not None:
             return complements(pyo.as_numeric(margin), pyo.inequality(lower, level, upper))
@@ -78,7 +81,7 @@ def as_mcp(compiled: Compiled, numbers: Numbers, x: Vector) -> Model:
 
     mirror.pairs = Complementarity(range(len(levels)), rule=restated)
     if compiled.has_objective:
-        mirror.cost = pyo.Objective(expr=compiled.system.cost)
+        mirror.cost = pyo.Objective(expr=_writable(compiled, compiled.system.cost))
     pyo.TransformationFactory("mpec.nl").apply_to(mirror)
     return mirror
 
@@ -90,7 +93,7 @@ def _with_rows(compiled: Compiled, lower: Vector, upper: Vector) -> Model:
     kept = [i for i in np.flatnonzero(np.isfinite(lower) | np.isfinite(upper)).tolist() if compiled.varies[i]]
     mirror = pyo.ConcreteModel()
     mirror.variables = pyo.Reference(compiled.variables)
-    mirror.rows = pyo.Constraint(kept, rule=lambda _, i: _between(lower[i], terms[i], upper[i]))
+    mirror.rows = pyo.Constraint(kept, rule=lambda _, i: _between(lower[i], _writable(compiled, terms[i]), upper[i]))
     mirror.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     return mirror
 
@@ -103,8 +106,14 @@ def _level_variables(mirror: Model, compiled: Compiled, numbers: Numbers, values
             levels.append(pair.level)
         else:
             levels.append(_new_variable(mirror, numbers.pair_lower[i], numbers.pair_upper[i], values[i]))
-            mirror.links.add(levels[-1] == pair.level)
+            mirror.links.add(levels[-1] == _writable(compiled, pair.level))
     return levels
+
+
+def _writable(compiled: Compiled, term: Term) -> Term:
+    """Pyomo's NL writer crashes on a comparison of parameters, so each is replaced by its truth value."""
+    truths = {id(condition): int(pyo.value(condition)) for condition in compiled.conditions}
+    return replace_expressions(term, truths) if truths else term
 
 
 def _new_variable(mirror: Model, lower: float, upper: float, start: float) -> Any:

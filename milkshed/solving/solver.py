@@ -24,7 +24,7 @@ from milkshed.solving.newton import equilibrium_system, solve_equilibrium
 from milkshed.solving.optimality import Optimum, branch_at
 from milkshed.solving.residual import describe, violations
 from milkshed.solving.solution import TOLERANCE, Attempt, Solution, Stage, Vector
-from milkshed.solving.structure import require_square, starting_point
+from milkshed.solving.structure import other_starts, require_square, starting_point
 
 # A polish only sharpens a solver's answer. If it must move further than this share of the largest variable, the solver
 # did not find the solution, and the point is refused rather than credited to it.
@@ -149,6 +149,9 @@ class _Search:
             yield self._solve_form(name, engine, form, self.start)
         if self.solver.form is None and compiled.last_solved and (compiled.last_solved[1] != self.numbers.p).any():
             yield self._solve_in_steps(name, engine, forms[0] if compiled.system.pairs else PRODUCTS)
+        if self.solver.form is None and compiled.system.pairs:
+            for where, x in other_starts(compiled, self.numbers, self.start).items():
+                yield self._solve_form(name, engine, PRODUCTS, x, f", restarted {where}")
 
     def _solve_form(self, name: str, engine: Ipopt | External, form: Form, x: Vector, note: str = "") -> Attempt:
         compiled, has_pairs = self.compiled, bool(self.compiled.system.pairs)

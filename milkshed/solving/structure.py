@@ -1,5 +1,7 @@
 """Refusing a model that cannot be solved as written, with the names of the equations at fault."""
 
+from typing import Any
+
 import casadi as ca
 import numpy as np
 
@@ -32,8 +34,8 @@ def require_square(compiled: Compiled) -> None:
     statements = [compiled.system.rows[i].component for i in compiled.equations]
     statements += [pair.component for pair in compiled.system.pairs]
 
-    def named(components: list[object], indices: list[int]) -> str:
-        return some((components[i].name for i in indices), 6) or "none"  # type: ignore[attr-defined]
+    def named(components: list[Any], indices: list[int]) -> str:
+        return some((components[i].name for i in indices), 6) or "none"
 
     lines = [f"The system is not square: {shape[0]} equations and pairs for {shape[1]} free variables."]
     if shape[0] == shape[1]:
@@ -54,10 +56,10 @@ def require_square(compiled: Compiled) -> None:
     raise SolveError("\n".join(lines))
 
 
-def _unbalanced_families(compiled: Compiled, statements: list[object]) -> list[str]:
+def _unbalanced_families(compiled: Compiled, statements: list[Any]) -> list[str]:
     """In a connected model the partition takes in nearly everything, so also name what was switched off or fixed."""
     fixed = [item.name for item in compiled.inputs if item.is_variable_type()]
-    families = {id(family): family for family in (s.parent_component() for s in statements)}  # type: ignore[attr-defined]
+    families = {id(family): family for family in (s.parent_component() for s in statements)}
     inactive = [data.name for family in families.values() for data in family.values() if not data.active]
     return [f"  {label}: {some(names)}." for label, names in (("Fixed", fixed), ("Deactivated", inactive)) if names]
 
@@ -67,8 +69,8 @@ def starting_point(compiled: Compiled, numbers: Numbers, values: Vector) -> Vect
     lower, upper = compiled.variable_bounds(numbers)
     for names, crossed in (
         (compiled.variables, lower > upper),
-        ([row.component for row in compiled.system.rows], ~(numbers.row_lower <= numbers.row_upper)),
-        ([pair.component for pair in compiled.system.pairs], ~(numbers.pair_lower <= numbers.pair_upper)),
+        ([row.component for row in compiled.system.rows], numbers.row_lower > numbers.row_upper),
+        ([pair.component for pair in compiled.system.pairs], numbers.pair_lower > numbers.pair_upper),
     ):
         if crossed.any():
             raise SolveError(
@@ -86,3 +88,16 @@ def starting_point(compiled: Compiled, numbers: Numbers, values: Vector) -> Vect
         f"Domain error at the starting point:\n{describe(undefined)}\n"
         "Start the variables, or set the parameters, where these equations are defined."
     )
+
+
+def other_starts(compiled: Compiled, numbers: Numbers, x: Vector) -> dict[str, Vector]:
+    """Where every form is drawn to the same local minimum, the paired variables may start on its other side."""
+    lower, upper = compiled.variable_bounds(numbers)
+    bound = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, x))
+    is_paired = np.isin(np.arange(x.size), compiled.pair_columns)
+    far = bound + np.where(np.isfinite(lower), 10, -10) * (1 + np.abs(x - bound))
+    starts = {"at the bounds": bound, "far from the bounds": np.clip(far, lower, upper)}
+    starts = {where: np.where(is_paired, start, x) for where, start in starts.items()}
+    return {
+        where: one for where, one in starts.items() if (one != x).any() and compiled.violation(one, numbers) < np.inf
+    }

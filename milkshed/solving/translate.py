@@ -19,7 +19,6 @@ _SIMPLE = {
     kinds.PowExpression: "power",
     kinds.NegationExpression: "negation",
     kinds.Expr_ifExpression: "if",
-    kinds.EqualityExpression: "==",
 }
 
 
@@ -39,6 +38,7 @@ class Graph:
         self.variables: list[Any] = []  # the free ones
         self.inputs: list[Any] = []  # parameters and fixed variables, which stay symbolic
         self.named: list[tuple[Any, Term]] = []  # each named Expression, with what it stood for
+        self.conditions: list[Term] = []  # comparisons that hold no variable
         self._leaves: dict[str, list[int]] = {"variables": [], "inputs": []}
         self._constants: dict[float, int] = {}
         self._depths: list[int] = []
@@ -87,6 +87,10 @@ class Graph:
             if isinstance(term, kind):
                 self._simple[type(term)] = operation
                 return self._operation(operation, *arguments)
+        if isinstance(term, kinds.RelationalExpression) and not term.is_potentially_variable():
+            self.conditions.append(term)
+        if isinstance(term, kinds.EqualityExpression):
+            return self._operation("==", *arguments)
         if isinstance(term, kinds.InequalityExpression):
             return self._operation("<" if term.strict else "<=", *arguments)
         if isinstance(term, kinds.RangedExpression):

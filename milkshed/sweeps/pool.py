@@ -17,6 +17,7 @@ from milkshed.record import code_hash, digest
 from milkshed.sweeps.journal import Journal
 
 MOST_IN_A_BATCH = 20
+CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ def _on_cluster(address: str, work: _Work, batches: list[_Batch]) -> Iterator[li
     except ImportError:
         raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
     with client:

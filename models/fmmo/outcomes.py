@@ -13,6 +13,7 @@ from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
 from milkshed.models.fmmo.symbols import MILLION
 from milkshed.names import some
 from milkshed.results import Outcome
+from milkshed.solving.residual import Evaluator
 
 DOLLARS, POUNDS, RATIO = "million dollars", "million pounds", "benchmark = 1"
 
@@ -93,14 +94,16 @@ def _products(m: Model, data: Benchmark) -> list[Outcome]:
 
 
 def _values(family: Any) -> dict[Any, float]:
-    return {key: pyo.value(member) for key, member in family.items()}
+    value = Evaluator()
+    return {key: value(member) for key, member in family.items()}
 
 
 def _levels(benchmark: pd.Series, *ratios: Any, unit: float = MILLION) -> dict[Any, float]:
     levels = dict(zip(benchmark.index, (benchmark.to_numpy() / unit).tolist(), strict=True))
+    value = Evaluator()
     for ratio in ratios:
         for key in levels:
-            levels[key] *= ratio[key]()
+            levels[key] *= value(ratio[key])
     return levels
 
 

@@ -73,7 +73,8 @@ class Structure:
 
     @property
     def players(self) -> str:
-        takers = f" (with {some(self.price_takers, 6)} taking prices)" if self.price_takers else ""
+        named = ", ".join(self.price_takers) if len(self.price_takers) <= 3 else "the rest"
+        takers = f" (with {named} taking prices)" if named else ""
         return some(("+".join(members) for members in self.coalitions), 6) + takers
 
 

@@ -8,7 +8,7 @@ still tied as evenly as possible.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import pyomo.environ as pyo
@@ -33,9 +33,9 @@ class Ties:
         self.system = System(m)
         self._margin = {id(pair.level): pair.margin for pair in self.system.pairs}
 
-    def margins(self, variable: pyo.Var) -> dict[Any, float]:
+    def margins(self, variables: Mapping[Any, pyo.Var]) -> dict[Any, float]:
         value = Evaluator()
-        return {key: value(self._margin[id(level)]) for key, level in variable.items() if id(level) in self._margin}
+        return {key: value(self._margin[id(level)]) for key, level in variables.items() if id(level) in self._margin}
 
     def choose_prices(self) -> None:
         """Where nothing is traded a range of prices is an equilibrium. Take the worth of the first unit."""
@@ -69,7 +69,7 @@ class Ties:
             route: flow if flow > NEGLIGIBLE / 1000 else 0.0 for route, flow in plan.flow.extract_values().items()
         }
         m.shipped.set_values(chosen)
-        after = self.margins(m.shipped)
+        after = self.margins({route: m.shipped[route] for route in ends})
         if any(abs(after[route] - margins[route]) > 100 * NEGLIGIBLE for route in ends):
             m.shipped.set_values(before, skip_validation=True)  # an edited equation tells these routes apart
             return []

@@ -52,18 +52,29 @@ class SparseLU:
 
     def _choose_order(self, entries: Vector) -> None:
         """Put large entries on the diagonal, then order rows and columns alike to keep the factors sparse."""
-        from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-
         matrix = self._positions.copy()
-        # Whole numbers, since the matching can loop for ever on costs that differ only by rounding.
-        matrix.data = np.round(1000 - np.log2(np.abs(entries) + 1e-30))
-        rows, columns = min_weight_full_bipartite_matching(matrix.tocsr())
         matrix.data = entries
+        rows, columns = _large_diagonal(matrix.tocoo())
         order = np.argsort(_factorise(matrix[rows][:, columns].tocsc(), "MMD_AT_PLUS_A").perm_c)
         self._rows, self._columns = rows[order], columns[order]
         self._matrix = self._positions[self._rows][:, self._columns].tocsc()
         self._matrix.sort_indices()
         self._taken = self._matrix.data.astype(int) - 1
+
+
+def _large_diagonal(matrix: Any) -> tuple[Any, Any]:
+    """Matched rows and columns, from the largest entries that allow it. scipy's two matchings can run for ever."""
+    height = matrix.shape[0]
+    largest = np.full(height, 1e-300)
+    np.maximum.at(largest, matrix.row, np.abs(matrix.data))
+    size = np.abs(matrix.data) / largest[matrix.row]
+    for least in (0.5, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-9, 1e-14, 0.0):
+        kept = size >= least
+        pattern = ca.Sparsity.triplet(height, height, matrix.row[kept].tolist(), matrix.col[kept].tolist())
+        if ca.sprank(pattern) == height:
+            break
+    _, rows, columns, *_ = pattern.btf()
+    return np.array(rows), np.array(columns)
 
 
 def _factorise(matrix: Any, ordering: str) -> Any:

@@ -120,9 +120,9 @@ def estimate(panel: Panel, assumed: Mapping[str, Any]) -> dict[str, float]:
     alpha, price, year = assumed["alpha"], assumed["price"], panel.years[panel.base]
     farms, entrants = panel.base_samples()
     is_incumbent = np.isfinite(panel.log_output + last_year(panel.log_output)) & ~panel.is_entrant
-    if is_incumbent[:, panel.base].sum() < FEWEST_FARMS:
+    if (incumbents := is_incumbent[:, panel.base].sum()) < FEWEST_FARMS:
         raise NotIdentified(
-            f"{is_incumbent[:, panel.base].sum()} farms go on from {year - 1} to {year}, and {FEWEST_FARMS} are needed. "
+            f"{incumbents} farms go on from {year - 1} to {year}, and {FEWEST_FARMS} are needed. "
             "Add farms, or choose another base_year"
         )
     if entrants.size < FEWEST_ENTRANTS:

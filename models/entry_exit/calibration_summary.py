@@ -38,7 +38,7 @@ def summarise(calibration: Calibration) -> Result:
                 "The calibrated parameters (as the paper's Table 1)",
                 table.rename_axis("name"),
                 decimals=5,
-                note=f"Standard errors are from {RESAMPLES} resamples of the farms, and take the assumed values as exact.",
+                note=f"Standard errors come from {RESAMPLES} resamples of the farms. Assumed values count as exact.",
             )
         },
         [*_warnings(calibration), "With --out DIR, quota_entry_exit --data DIR runs on these parameters."],

@@ -17,7 +17,7 @@ from milkshed.models.entry_exit.quadrature import Quadrature, design
 from milkshed.models.entry_exit.start import start_free_entry, start_quota
 from milkshed.names import some
 from milkshed.solving.residual import Evaluator
-from milkshed.solving.starts import restore, save
+from milkshed.solving.starts import approach, restore, save
 
 Solve = Callable[..., object]  # (model, label, warm=False)
 
@@ -110,7 +110,13 @@ def solve_measured(
     widen(WIDENING)
     wide = snapshot(m) if find_start(m) else None
     widen(0)
-    solve(m, label)
+    try:
+        solve(m, label)
+    except SolveError as error:
+        # An interior-point solver leaves even a good start, and may not find its way back.
+        if isinstance(error, InputError) or wide is None or not approach(m):
+            raise
+        solve(m, label, warm=True)
     values = snapshot(m)
     if wide is None:
         solution = save(m)

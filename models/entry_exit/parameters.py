@@ -133,13 +133,13 @@ def require_plausible(industry: Industry) -> None:
     if not (spread := industry.size_elasticity * np.sqrt(max(variances))) <= WIDEST_SPREAD:
         problems.add(
             "alpha, var_0, var_g and var_eps",
-            f"they give log output a standard deviation of {spread:.3g} across farms, and the limit is {WIDEST_SPREAD}. "
+            f"they give log output a standard deviation of {spread:.3g}, and the limit is {WIDEST_SPREAD}. "
             "Lower alpha or the variances, which are those of productivity and not of output.",
         )
     elif not np.abs(industry.log_prices()).max() <= np.log(DEAREST_MILK):
         problems.add(
             "b, h, nu_0 and nu_eps",
-            f"they take the price of milk above {DEAREST_MILK:g} or below {1 / DEAREST_MILK:g} a kg. Check their units.",
+            f"they take the price of milk outside {1 / DEAREST_MILK:g} to {DEAREST_MILK:g} a kg. Check their units.",
         )
     problems.raise_if_any()
 

@@ -84,7 +84,7 @@ def _headline(before: pd.DataFrame, after: pd.DataFrame, quota: Quota) -> list[s
         "Quota first costs {:.1f} ct/kg. Milk sells for {} ct/kg in period 1, against {}.".format(
             after.at[0, "quota_cost"], *pair("price", 1, "{:.1f}")
         ),
-        "In period {} there are {} farms for each one at the start, against {}; the mean farm makes {} kg, against {}.".format(
-            last, *pair("industry_mass", last, "{:.2f}"), *pair("farm_output", last, "{:,.0f}")
+        "By period {} farms number {} of the start, against {}, and average {} kg of milk, against {}.".format(
+            last, *pair("industry_mass", last, "{:.0%}"), *pair("farm_output", last, "{:,.0f}")
         ),
     ]

@@ -70,12 +70,12 @@ def test_without_fixed_costs_the_exit_point_is_minus_infinity():
     assert any("no farm leaves" in note for note in result.notes)
 
 
-def test_a_quota_that_ends():
-    ending, lasting = (confirmed({"horizon": 8} | end, "newton") for end in ({"quota_ends": 4}, {}))
+def test_a_quota_that_ends(paper_run):
+    ending = confirmed({"quota_ends": 4}, "newton")
     price = series(ending, "counterfactual", "quota_price")
     assert price[:3].all() and not price[3:].any()
-    assert price[0] < series(lasting, "counterfactual", "quota_price")[0]
-    assert series(ending, "counterfactual", "entry_mass")[3] > 0.01  # entrants wait for the end
+    assert price[0] < series(paper_run, "counterfactual", "quota_price")[0]
+    assert series(ending, "counterfactual", "industry_mass")[4] > 1.1  # entrants come in once they need no quota
 
 
 def test_a_true_cap_is_the_limit_of_a_steep_schedule():
@@ -163,9 +163,10 @@ def test_a_poor_rule_is_refined(monkeypatch):
     assert len(result.record["solves"]) > 2
 
 
-def test_a_cap_with_no_trade_in_quota_is_refused():
-    with pytest.raises(SolveError):
-        run(settings={"horizon": 2, "quota": "cap", "rho": 0.3, "c_f": 1000, "c_e": 3000, "quota_mass": 0.9})
+def test_a_cap_under_which_no_quota_is_traded_is_refused():
+    """Farms are so alike that none leaves, so any quota price that keeps entrants out is an equilibrium."""
+    with pytest.raises(SolveError, match="does not determine its price"):
+        run(settings={"horizon": 1, "quota": "cap", "rho": 0.3, "var_0": 0.001, "c_f": 2000, "c_e": 8000})
 
 
 def test_an_edited_equation_reaches_the_results(monkeypatch):

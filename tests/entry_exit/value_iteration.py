@@ -4,8 +4,8 @@ import numpy as np
 from scipy.stats import norm
 
 # Table 1, with the variance that Table 2 needs.
-PAPER = dict(b=81470, eta=1.0, h=0.0376, alpha=0.86, rho=0.99, nu_eps=-0.0027, var_eps=0.001, nu_0=0.0, var_0=0.0085)
-PAPER |= dict(nu_g=0.015, var_g=0.0105, beta=0.9, c_f=3938, c_e=31500)
+PAPER = {"b": 81470, "eta": 1.0, "h": 0.0376, "alpha": 0.86, "rho": 0.99, "nu_eps": -0.0027, "var_eps": 0.001}
+PAPER |= {"nu_0": 0.0, "var_0": 0.0085, "nu_g": 0.015, "var_g": 0.0105, "beta": 0.9, "c_f": 3938, "c_e": 31500}
 
 
 class Farms:

@@ -8,10 +8,9 @@ import tempfile
 import time
 from pathlib import Path
 
-import casadi as ca
 import numpy as np
 from measure import target
-from pyomo.repn.plugins.nl_writer import NLWriter
+from nl_route import solve_with_ipopt
 
 import milkshed
 from milkshed.data.entry_exit.parameters import GERMANY, load_parameters
@@ -21,7 +20,7 @@ from milkshed.models.entry_exit.parameters import Array, Industry, Quota
 from milkshed.models.entry_exit.quadrature import design
 from milkshed.solving import mirror
 from milkshed.solving.compiled import compile_model
-from milkshed.solving.forms import IPOPT_OPTIONS, PRODUCTS
+from milkshed.solving.forms import PRODUCTS
 from milkshed.tables import Source
 
 
@@ -37,26 +36,17 @@ def through_nl_files(industry: Industry, folder: Path) -> tuple[float, list[Arra
     m = build_model(industry, Quota(), design(industry))
     seconds = time.process_time() - start
     compiled = compile_model(m)  # only to state the sum of products, so it is not charged to this route
-    exit_points = []
+    default_start, exit_points = compiled.values(), []
     for in_force in (0.0, 1.0):
         m.in_force.store_values(in_force)
+        compiled.load(default_start)
         numbers = compiled.numbers()
         with mirror.narrowed(compiled, *compiled.variable_bounds(numbers)):
-            nlp = mirror.as_nlp(compiled, numbers, compiled.values(), PRODUCTS, 1.0)
+            nlp = mirror.as_nlp(compiled, numbers, default_start, PRODUCTS, 1.0)
             start = time.process_time()
-            with open(folder / "model.nl", "w") as file:
-                # casadi cannot read labels, and each column must stay a variable of the model.
-                order = NLWriter().write(nlp, file, linear_presolve=False, scale_model=False).variables
-        problem = ca.NlpBuilder()
-        problem.import_nl(str(folder / "model.nl"))
-        options = {"print_time": False, "ipopt": IPOPT_OPTIONS | {"print_level": 0, "sb": "yes"}, "expand": True}
-        solver = ca.nlpsol("nl", "ipopt", problem, options)
-        found = solver(x0=problem.x_init, lbx=problem.x_lb, ubx=problem.x_ub, lbg=problem.g_lb, ubg=problem.g_ub)
-        seconds += time.process_time() - start
-        if not solver.stats()["success"]:
-            raise SystemExit(f"The NL route stopped with {solver.stats()['return_status']}.")
-        values = dict(zip(map(id, order), found["x"].full().ravel(), strict=True))
-        exit_points.append(np.array([values[id(m.exit_point[t])] for t in m.decisions]))
+            solve_with_ipopt(nlp, folder)
+            seconds += time.process_time() - start
+        exit_points.append(path(m.exit_point.extract_values()))
     return seconds, exit_points
 
 

@@ -1,6 +1,7 @@
 """The paper's Table 2 beside the computed one."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -33,12 +34,12 @@ def comparisons(job: Job) -> list[Comparison]:
 
     names = {column: name for column, (name, _) in COLUMNS.items()}
     published = pd.read_csv(PUBLISHED / "table2_results.csv", index_col=["scenario", "t"]).rename(columns=names)
-    gaps = {name: Gap(tolerance, ROUNDED) for name, tolerance in COLUMNS.values()}
+    gaps: dict[Any, Gap] = {name: Gap(tolerance, ROUNDED) for name, tolerance in COLUMNS.values()}
     undivided = Gap(
         gaps["exit_rate"].tolerance, f"{ROUNDED}. The paper prints the mass that leaves, so that is compared"
     )
     return [
-        Comparison("Table 2, without a quota", published.loc["free"], free, gaps["exit_point"], {**gaps}),
+        Comparison("Table 2, without a quota", published.loc["free"], free, gaps["exit_point"], gaps),
         Comparison(
             "Table 2, with the quota",
             published.loc["quota"],

@@ -77,8 +77,8 @@ def calibrate(records: pd.DataFrame, settings: Settings, solve: Solve) -> Calibr
     estimates = pd.Series(estimate(panel, assumed))
     random, rows = np.random.default_rng(0), []
     for _ in range(RESAMPLES):
-        try:
-            rows.append(estimate(panel.resampled(random), assumed))
+        try:  # held at 1, rho would seem more precise than it is
+            rows.append(estimate(panel.resampled(random), assumed, most_rho=np.inf))
         except NotIdentified:
             continue
     if len(rows) < RESAMPLES / 2:
@@ -115,7 +115,7 @@ def arrange(records: pd.DataFrame, settings: Settings) -> Panel:
     return Panel(np.log(output), is_entrant, years, years.index(base_year))
 
 
-def estimate(panel: Panel, assumed: Mapping[str, Any]) -> dict[str, float]:
+def estimate(panel: Panel, assumed: Mapping[str, Any], most_rho: float = 1.0) -> dict[str, float]:
     """Everything that needs no solve. Productivity comes from output by (19), at the base year's price."""
     alpha, price, year = assumed["alpha"], assumed["price"], panel.years[panel.base]
     farms, entrants = panel.base_samples()
@@ -150,7 +150,7 @@ def estimate(panel: Panel, assumed: Mapping[str, Any]) -> dict[str, float]:
                 f"Arellano-Bond puts rho at {persistence.rho:.2f}, and the model needs it above 0 (least squares gives "
                 f"{persistence.least_squares:.3f}). Add years, or give rho with --set"
             )
-        rho = min(persistence.rho, 1.0)
+        rho = min(persistence.rho, most_rho)
         found |= {"rho_gmm": persistence.rho, "rho_least_squares": persistence.least_squares}
         found |= {"first_stage_f": persistence.first_stage_f}
     shocks = pd.DataFrame(phi - rho * lagged)
@@ -170,9 +170,9 @@ def estimate(panel: Panel, assumed: Mapping[str, Any]) -> dict[str, float]:
     return found
 
 
-def _industry(estimates: pd.Series, **changes: Any) -> Industry:
-    values = {name: float(estimates.get(name, 0.0)) for name in _TABLE_1} | {"horizon": int(estimates["horizon"])}
-    return Industry(**values | changes)
+def _industry(estimates: pd.Series, extra_periods: int = 0) -> Industry:
+    values: dict[str, Any] = {name: float(estimates.get(name, 0.0)) for name in _TABLE_1}
+    return Industry(**values, horizon=int(estimates["horizon"]) + extra_periods)
 
 
 def _fixed_cost(estimates: pd.Series, draws: pd.DataFrame, solve: Solve) -> tuple[float, float, pd.Series]:
@@ -180,7 +180,7 @@ def _fixed_cost(estimates: pd.Series, draws: pd.DataFrame, solve: Solve) -> tupl
 
     Period 0 of this problem is the year before the base year, so its horizon is one longer.
     """
-    industry = _industry(estimates, horizon=int(estimates["horizon"]) + 1)
+    industry = _industry(estimates, extra_periods=1)
     require_plausible(industry)
     m = fixed_cost_problem(industry, estimates["price"], estimates["exit_threshold"])
     approach(m)

@@ -56,7 +56,7 @@ def _warnings(calibration: Calibration) -> list[str]:
         if found["rho_gmm"] > 1:
             notes.append(f"Arellano-Bond puts rho at {found['rho_gmm']:.3f}, so it is held at its limit of 1. {other}")
         elif found["rho_least_squares"] - found["rho_gmm"] > 3 * errors["rho_gmm"]:
-            notes.append(f"Farms seem to differ in lasting ways, which the model's process (22) leaves out. {other}")
+            notes.append(f"Lasting farm effects, which (22) leaves out, or exits pull Arellano-Bond down. {other}")
     if calibration.failed_resamples:
         notes.append(
             f"{calibration.failed_resamples} of {RESAMPLES} resamples gave no estimate, so the standard errors are too "

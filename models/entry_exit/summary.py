@@ -1,5 +1,7 @@
 """Free entry against the quota, in words and tables."""
 
+from collections.abc import Hashable
+
 import pandas as pd
 
 from milkshed.models.entry_exit.charts import equilibrium_charts
@@ -20,7 +22,7 @@ TABLE_2 = {
     "quota_cost": ("Quota cost", 1),
 }
 HEADINGS = {name: heading for name, (heading, _) in TABLE_2.items()}
-DECIMALS = dict(TABLE_2.values())
+DECIMALS: dict[Hashable, int] = dict(TABLE_2.values())
 
 
 def summarise(free: Equilibrium, limited: Equilibrium, quota: Quota) -> Result:

@@ -63,9 +63,7 @@ def warm_resolve(folder: Path) -> list[bool]:
         theirs = {name: timed(solve, 6) for name, solve in routes.items()}
     print(f"A warm re-solve: {1000 * ours:.1f} ms")
     for name, (seconds, their_surplus) in theirs.items():
-        print(
-            f"Through an NL file, {name}: {1000 * seconds:.0f} ms; surplus differs by {abs(their_surplus - surplus):.0e}"
-        )
+        print(f"Through an NL file, {name}: {1000 * seconds:.0f} ms; surplus off by {abs(their_surplus - surplus):.0e}")
     return [target("Speed-up over the fastest of those", min(theirs.values())[0] / ours, at_least=15)]
 
 

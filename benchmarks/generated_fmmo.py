@@ -1,6 +1,7 @@
 """FMMO data for any multiple of 12 regions: uneven copies of the built-in economy that all trade with each other."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ def generated(regions: int, seed: int = 0) -> Benchmark:
     def named(place: str, copy: int) -> str:
         return place if place == WORLD else f"{place}-{copy}"
 
-    def series(like: pd.Series, entries: dict[tuple[str, ...], float], noise: float) -> pd.Series:
+    def series(like: pd.Series, entries: dict[Any, float], noise: float) -> pd.Series:
         return pd.Series(entries).rename_axis(like.index.names) * random.uniform(1 - noise, 1 + noise, len(entries))
 
     def regional(values: pd.Series, noise: float = 0.02) -> pd.Series:

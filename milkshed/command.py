@@ -42,7 +42,7 @@ def exit_status(work: Callable[[], int]) -> int:
     logger.addHandler(handler)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: logger.warning("%s", message)  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: logger.warning("%s", message)
             status = work()
         sys.stdout.flush()
         return status

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -28,7 +29,7 @@ class Comparison:
     published: pd.DataFrame
     computed: pd.DataFrame
     gap: Gap
-    exceptions: Mapping[str | tuple[str, str], Gap] = field(default_factory=dict)  # by column, or by (row, column)
+    exceptions: Mapping[Any, Gap] = field(default_factory=dict)  # by column, or by (row, column)
 
     def cells(self) -> pd.DataFrame:
         computed = self.computed.reindex(index=self.published.index, columns=self.published.columns)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 RESULT_COLUMNS = ["variable", "index", "unit", "baseline", "counterfactual", "change", "percent_change"]
 
-Values = Mapping[Any, float] | pd.Series | float
+Values: TypeAlias = Mapping[Any, float] | pd.Series | float
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Exhibit:
 
     title: str
     frame: pd.DataFrame
-    decimals: int | Mapping[Hashable, int] = 2  # by column; columns left out get 2
+    decimals: int | Mapping[Any, int] = 2  # by column; columns left out get 2
     note: str = ""
     printed: bool = True  # False keeps a long table to the report, the workbook and Python
 

@@ -11,7 +11,7 @@ from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes
 from milkshed.models.fmmo.tables import result_tables
 from milkshed.results import Outcome, Result, diff
 
-# Ipopt's time grows much faster than the model. Beyond this many product flows Newton goes first, unless a solver is named.
+# Ipopt's time grows much faster than the model. Beyond this many product flows, Newton goes first by default.
 LARGE = 5_000
 
 
@@ -47,7 +47,7 @@ def compare(baseline: Equilibrium, counterfactual: Equilibrium, data: Data, poli
     return Result(
         headline=[
             replication,
-            f"{policy} (residual {counterfactual.residual:.0e}).",
+            f"{policy}.",
             *summary.gains_and_losses(results, data.benchmark),
             *summary.milk_markets(results, baseline.markets, counterfactual.markets, data.state_regions),
         ],

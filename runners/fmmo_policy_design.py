@@ -12,7 +12,7 @@ from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.parameters import ELASTICITIES, PARAMETERS, ROLES, apply_policy, todays_model
 from milkshed.parameters import Parameter
 from milkshed.progress import progress
-from milkshed.results import Exhibit, Outcome, Result, diff, join_keys
+from milkshed.results import Exhibit, Result, diff
 from milkshed.runners._fmmo import compare, equilibrium
 from milkshed.scenarios import scenario_text
 from milkshed.settings import Settings
@@ -45,17 +45,16 @@ def run(job: Job) -> Result:
     starts = best_of_several_starts(job, problem, design)
 
     # What is reported is the plain equilibrium under the policy found, which must agree with the optimum.
-    policy = {join_keys(key): value for key, value in designs.chosen_policy(problem, design).items()}
+    lever = designs.chosen_policy(problem, design)
+    policy = {"removed": 1.0} | {f"{lever.name}.{key}": value for key, value in lever.by_index().items()}
     apply_policy(plain, Settings(PARAMETERS).overridden(policy, "the optimal policy"))
     counterfactual = equilibrium(job, plain, data, "counterfactual")
     gap = diff(outcomes(problem, data.benchmark), counterfactual.outcomes)["change"].abs().max()
     if gap > 1e-4:
-        raise SolveError(f"Put back into the plain equilibrium, the optimal policy gives results up to {gap:.3g} away.")
+        raise SolveError(f"In the plain equilibrium the optimal policy gives results up to {gap:.3g} away.")
 
     result = compare(baseline, counterfactual, data, f"Counterfactual: {design.goal}")
-    levers = [Outcome(name, unit, {key.partition(".")[2]: value for key, value in policy.items() if key.startswith(name)})
-              for name, unit in (("wedge_scale", "ratio"), ("quota", "benchmark = 1"))]  # fmt: skip
-    result.results = pd.concat([result.results, diff([], levers)], ignore_index=True)
+    result.results = pd.concat([result.results, diff([], [lever])], ignore_index=True)
     result.exhibits = {
         "policy": designs.policy_table(problem, data.benchmark, design),
         "starts": starts,

@@ -8,19 +8,19 @@ from milkshed.data.fmmo import US2017, load
 from milkshed.experiment import experiment
 from milkshed.job import Job
 from milkshed.models.fmmo import trade_costs
-from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, describe_policy, todays_model
+from milkshed.models.fmmo.parameters import PARAMETERS, REMOVED, TRADE_COST, apply_policy, describe_policy, todays_model
 from milkshed.results import Exhibit, Outcome, Result, diff
 from milkshed.runners._fmmo import compare, equilibrium
 
-DEFAULTS = {
-    "removed": {"default": 0.0},
-    "milk_trade_cost": {"default": None, "default_text": "the one that ends trade"},
-}
+OWN_DEFAULTS = (
+    replace(REMOVED, default=0.0),
+    replace(TRADE_COST, default=None, default_text="the factor that ends trade"),
+)
 
 
 @experiment(
     US2017,
-    parameters=[replace(parameter, **DEFAULTS.get(parameter.name, {})) for parameter in PARAMETERS],
+    parameters=[*OWN_DEFAULTS, *(p for p in PARAMETERS if p not in (REMOVED, TRADE_COST))],
     starts_at_benchmark=True,
 )
 def run(job: Job) -> Result:

@@ -94,7 +94,7 @@ def _plausible_products(data: Benchmark, refuse: Refuse) -> None:
             "component_values",
             (region, product),
             f"the milk in {region}'s {product} is worth {milk[region, product]:,.0f}, more than the "
-            f"{sales[region, product]:,.0f} that it sells for in product_shipments. Check both figures and their units.",
+            f"{sales[region, product]:,.0f} that it sells for in product_shipments. Check both, and their units.",
         )
     for region, product in data.product_value.index.difference(milk.index):
         message = f"{region} ships {product} but puts no milk in it. Add its rows to component_values."

@@ -146,7 +146,8 @@ class Writer:
                 joint = r"\text{ and }" if isinstance(word, ast.And) else r"\text{ or }"
                 return joint.join(self.text(part, SUM) for part in parts), LOOSE
             case ast.IfExp(test=test, body=then, orelse=otherwise):
-                cases = rf"{self.text(then)} & \text{{if }} {self.text(test)} \\ {self.text(otherwise)} & \text{{otherwise}}"
+                cases = rf"{self.text(then)} & \text{{if }} {self.text(test)} \\ "
+                cases += rf"{self.text(otherwise)} & \text{{otherwise}}"
                 return rf"\begin{{cases}} {cases} \end{{cases}}", SUM
             case ast.Lambda(args=arguments, body=body):
                 return rf"{', '.join(symbol(one.arg) for one in arguments.args)} \mapsto {self.text(body)}", LOOSE

@@ -14,10 +14,9 @@ def write_nl(model: Model, path: Path) -> list[Path]:
     compiled = compile_model(model)
     numbers, values = compiled.numbers(), compiled.values()
     start = starting_point(compiled, numbers, values)
-    statements = {"rows": compiled.system.rows, "pairs": compiled.system.pairs}
 
     def own_name(found: re.Match[str]) -> str:
-        return statements[found[1]][int(found[2])].component.name
+        return getattr(compiled.system, found[1])[int(found[2])].component.name
 
     written = [path.with_suffix(suffix) for suffix in (".nl", ".row", ".col")]
     compiled.load(start)

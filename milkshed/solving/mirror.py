@@ -123,7 +123,7 @@ def _new_variable(mirror: Model, lower: float, upper: float, start: float) -> An
     return variable
 
 
-def _between(lower: float, body: Term, upper: float) -> Any:
+def _between(lower: Any, body: Term, upper: Any) -> Any:
     return body == float(lower) if lower == upper else (_finite(lower), body, _finite(upper))
 
 

@@ -75,9 +75,9 @@ class System:
             raise SolveError(
                 f"Objectives {', '.join(o.name for o in objectives)} are all active. Deactivate all but one."
             )
-        self.objective = objectives[0] if objectives else None
-        self.sense = int(self.objective.sense) if objectives else 1
-        self.cost = self.sense * self.objective.expr if objectives else 0.0  # always minimised
+        self.objective: Any = objectives[0] if objectives else None
+        self.sense = int(objectives[0].sense) if objectives else 1
+        self.cost = self.sense * objectives[0].expr if objectives else 0.0  # always minimised
 
     def describes(self, model: Model) -> bool:
         """Whether the model still has the very same active statements."""

@@ -160,6 +160,12 @@ class Benchmark:
         return pd.concat([self.purchased_feed, self.crop_values.xs(self.silage, level="crop", drop_level=False)])
 
     @cached_property
+    def other_feed_share(self) -> pd.Series:
+        """The share of a traded feed crop that U.S. dairies do not eat."""
+        eaten = _total(self.purchased_feed, "crop")
+        return 1 - eaten / _total(self.crop_values, "crop")[eaten.index]
+
+    @cached_property
     def ration_share(self) -> pd.Series:
         """xi_i^l."""
         return _within(self.feed_value, "region")

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from milkshed.algebra import Model, Relation
 from milkshed.models.fmmo.calibration import Benchmark
-from milkshed.results import Exhibit
+from milkshed.results import Exhibit, Outcome
 
 # Surplus and rents enter in billions, the scale of the other equations.
 BILLION = 1e3
@@ -95,13 +95,12 @@ def gain(m: Model) -> float:
     return BILLION * pyo.value(m.goal)
 
 
-def chosen_policy(m: Model, design: Design) -> dict[tuple[str, ...], float]:
-    """The optimum as settings of the plain equilibrium."""
+def chosen_policy(m: Model, design: Design) -> Outcome:
+    """The optimum as a parameter of the plain equilibrium, to be set once today's wedges are removed."""
     if design.uses_quotas:
-        levers = {("quota", i): m.milk_produced[i].value for i in m.regions if m.quota_rent[i].value > 0}
-    else:
-        levers = {("wedge_scale", *use): wedge.value for use, wedge in m.new_wedge.items()}
-    return {("removed",): 1.0} | levers
+        binding = {i: m.milk_produced[i].value for i in m.regions if m.quota_rent[i].value > 0}
+        return Outcome("quota", "benchmark = 1", binding)
+    return Outcome("wedge_scale", "ratio", m.new_wedge.extract_values())
 
 
 def policy_table(m: Model, data: Benchmark, design: Design) -> Exhibit:

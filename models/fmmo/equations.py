@@ -17,7 +17,7 @@ def build_model(data: Benchmark) -> Model:
     m = pyo.ConcreteModel(name="Federal milk marketing orders")
     declare_sets(m, data)
     declare_parameters(m, data)
-    declare_variables(m)
+    declare_variables(m, data)
     for stage in (consumption, manufacturing, milk_markets, milk_production, crop_production, closure, quotas, welfare):
         stage(m)
     return m

@@ -91,6 +91,7 @@ def _bars(table: pd.DataFrame, regions: list[str], figure: Figure) -> None:
         ax.hlines(rows.index, rows["lower"], rows["upper"], color="#8db8dc", linewidth=6)
         ax.plot(rows["central"], rows.index, "o", color="#12355b", markersize=4)
         ax.axvline(0, color="black", linewidth=0.6)
+        ax.locator_params(axis="x", nbins=5)
         ax.set_title(heading, fontsize=10)
 
 

@@ -27,7 +27,7 @@ def check_closure(m: Model) -> None:
     """Section 5.4 fixes the prices of traded crops, which is right only while someone outside dairy still buys them."""
     if exhausted := [crop for crop in m.traded_feeds if m.other_feed_use[crop].value <= 0]:
         raise SolveError(
-            f"Dairies would eat all the {some(exhausted)} that is grown, so its price cannot stay fixed as (30) assumes. "
+            f"Dairies would eat all the {some(exhausted)} that is grown, so its price cannot stay fixed. "
             "Try a smaller shock."
         )
 

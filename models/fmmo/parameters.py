@@ -48,6 +48,7 @@ REMOVED = Parameter(
     at_least=0,
     at_most=1,
 )
+TRADE_COST = Parameter("milk_trade_cost", "factor on the iceberg cost of hauling milk between regions", 1.0, at_least=1)
 OTHER_LEVERS = (
     Parameter(
         "wedge_scale",
@@ -56,7 +57,7 @@ OTHER_LEVERS = (
         keys=("region", "product", "component"),
         above=0,
     ),
-    Parameter("milk_trade_cost", "factor on the iceberg cost of hauling milk between regions", 1.0, at_least=1),
+    TRADE_COST,
     Parameter(
         "quota", "cap on milk production, relative to the benchmark", keys=("region",), above=0, default_text="no cap"
     ),
@@ -91,7 +92,7 @@ def apply_elasticities(m: Model, settings: Settings) -> None:
 def apply_policy(m: Model, settings: Settings) -> None:
     m.removed.store_values(settings.indexed("removed", m.regions))
     m.wedge_scale.store_values(settings.indexed("wedge_scale", m.regions, m.products, m.components, needed=m.uses))
-    m.milk_trade_cost.store_values(settings.get("milk_trade_cost") or 1.0)
+    m.milk_trade_cost.store_values(settings.get("milk_trade_cost") or 1.0)  # unset, where a runner finds it
     for region, cap in settings.indexed("quota", m.regions, partial=True).items():
         m.quota[region] = cap
         m.quota_rent[region].unfix()

@@ -81,6 +81,7 @@ def charts(results: pd.DataFrame, data: Benchmark, state_regions: Mapping[str, s
     found = {
         name: Chart(label, partial(draw, column(results, variable, part)[data.regions], label), size)
         for name, (variable, part, label) in regional.items()
+        if column(results, variable, part).abs().max() > 1e-5
     }
     for part in ("baseline", "counterfactual") if on_map else ():
         pounds = column(results, "milk_shipped", part)

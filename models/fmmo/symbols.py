@@ -82,7 +82,7 @@ def declare_parameters(m: Model, data: Benchmark) -> None:
     m.base_crop_value = observed(data.crop_values / MILLION, "Crop production, million dollars, w_i^l Y_i^l")
 
 
-def declare_variables(m: Model) -> None:
+def declare_variables(m: Model, data: Benchmark) -> None:
     """Unless its description says otherwise, a variable is a ratio to its benchmark value: a hat in the paper."""
 
     def price(*index: object, doc: str) -> pyo.Var:
@@ -117,7 +117,9 @@ def declare_variables(m: Model) -> None:
         m.grown, rule=lambda m, i, crop: pyo.exp(m.log_crop_rent[i, crop]), doc="Rent per unit of yield, r_i^l"
     )
     m.other_feed_use = pyo.Var(
-        m.traded_feeds, initialize=1.0, doc="Use outside U.S. dairy, as a share of benchmark output"
+        m.traded_feeds,
+        initialize=data.other_feed_share.to_dict(),
+        doc="Use outside U.S. dairy, as a share of benchmark output",
     )
     m.quota_rent = pyo.Var(
         m.regions, initialize=0.0, doc="Rent of a milk quota, as a share of the benchmark milk price"

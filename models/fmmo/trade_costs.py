@@ -29,7 +29,7 @@ PRECISION = 1e-6  # of a route's closing factor
 def autarky_threshold(m: Model, job: Job) -> tuple[float, Route | None]:
     """The least cost factor that ends milk trade, and the last route to close.
 
-    With no trade the factor drops out of every equation but (20), so it is the largest ratio of autarky prices on a route.
+    With no trade the factor is left only in (20), so it is the largest ratio of autarky prices along a route.
     """
     for route in m.hauls:
         m.milk_shipped[route].fix(0.0)
@@ -91,7 +91,7 @@ def closing_order(path: Path, data: Benchmark) -> Exhibit:
             [[i for i, _ in routes], [j for _, j in routes]], names=["Origin", "Destination"]
         ),
     )
-    note = "A route that closes at 1 is one of several tied ways to move the same milk, and any rise in cost breaks the tie."
+    note = "A route that closes at 1 is one of several tied ways to move the same milk: any rise breaks the tie."
     return Exhibit("The order in which milk routes close", frame, dict(zip(frame, (1, 4), strict=True)), note)
 
 
@@ -103,3 +103,4 @@ def _draw(by_factor: pd.DataFrame, figure: Figure) -> None:
     for ax, name in zip(figure.subplots(1, 2), by_factor.columns[:2], strict=True):
         ax.plot(by_factor.index, by_factor[name], drawstyle="default" if name == by_factor.columns[0] else "steps-post")
         ax.set(xlabel="Factor on the iceberg cost", ylabel=name, ylim=(0, None))
+    ax.locator_params(axis="y", integer=True)

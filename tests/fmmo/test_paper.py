@@ -49,3 +49,7 @@ def test_ipopt_and_pounce_agree_on_everything_reported(removal):
 
 def test_calibration_tables_on_request():
     assert list(run(tables=["2", "c1"]).tables)[-2:] == ["table2", "tableC1"]
+
+
+def test_the_benchmark_holds_without_a_solve():
+    assert run.main(["--check"]) == 0

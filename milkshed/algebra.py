@@ -1,9 +1,9 @@
-"""The little that model files share: type names for rules, and two functions with a limit at elasticity 1."""
+"""The little that model files share: type names, mutable parameters, and two functions with a limit at 1."""
 
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from pyomo.environ import Expr_if, ceil, exp, log
+from pyomo.environ import Expr_if, Param, Reals, Set, ceil, exp, log
 
 # Pyomo builds components and expressions at run time, so these names document a rule rather than check it.
 Model: TypeAlias = Any
@@ -12,6 +12,17 @@ Relation: TypeAlias = Any  # an equation, an inequality or a complementarity pai
 
 # Nearer to an elasticity of 1 than this, the power 1 / (1 - elasticity) loses more digits than the limit does.
 COBB_DOUGLAS_BAND = 1e-6
+
+
+def members(keys: Iterable[Any], doc: str, size: int = 1) -> Set:
+    """A set of names or, for a `size` above 1, of tuples of names. It may be empty."""
+    return Set(initialize=list(keys), dimen=size, doc=doc)
+
+
+def lever(*index: Any, value: Any = None, doc: str) -> Param:
+    """A parameter that may change between solves. Without a `value` it must be given one before the first."""
+    start = {} if value is None else {"initialize": value}
+    return Param(*index, mutable=True, within=Reals, doc=doc, **start)
 
 
 def ces(shares_and_prices: Iterable[tuple[Term, Term]], elasticity: Term) -> Term:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from milkshed.algebra import Model
 from milkshed.errors import SolveError
-from milkshed.progress import progress as progress
 from milkshed.settings import Settings
 from milkshed.solving import Solution, Solver
 from milkshed.sweeps.pool import Pool

@@ -6,6 +6,7 @@ from milkshed.job import Job
 from milkshed.models.gravity.equilibria import study_good
 from milkshed.models.gravity.parameters import ELASTICITIES, PARAMETERS, by_good, read_shocks
 from milkshed.models.gravity.summary import summarise
+from milkshed.progress import progress
 from milkshed.results import Result
 
 
@@ -26,7 +27,8 @@ def run(job: Job, rescale_absorption: bool) -> Result:
     data = load(job.data, rescale_absorption)
     elasticities = by_good(ELASTICITIES, job.settings, data.goods)
     shocks = read_shocks(job.settings, data.goods, elasticities)
-    studies = [study_good(one, elasticities[one.good], job.solve, shocks.get(one.good)) for one in data.goods]
+    goods = progress(data.goods, "Goods") if len(data.goods) > 2 else data.goods
+    studies = [study_good(one, elasticities[one.good], job.solve, shocks.get(one.good)) for one in goods]
     return summarise(studies, data.port_states, data.money, data.notes)
 
 

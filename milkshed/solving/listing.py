@@ -78,12 +78,6 @@ def listing(model: Model, duals: Mapping[Any, float] | None = None) -> str:
     return "\n".join([*_blocks("VAR", variables), *_blocks("EQU", equations)]).strip()
 
 
-def margins(pairs: Any) -> dict[Any, float]:
-    """The present value of each condition in a family of pairs, by index. Pairs that are not in force are left out."""
-    evaluate, system = Evaluator(), compile_model(pairs.model()).system
-    return {p.component.index(): evaluate(p.margin) for p in system.pairs if p.component.parent_component() is pairs}
-
-
 def _blocks(kind: str, entries: list[Any]) -> Iterable[str]:
     for _, group in groupby(entries, key=lambda entry: id(entry[0].parent_component())):
         rows = list(group)

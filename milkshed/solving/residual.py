@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,6 +120,12 @@ def violations(system: System, variables: Iterable[Any]) -> list[Violation]:
                 variable, -math.inf if lower is None else lower, variable, math.inf if upper is None else upper, 0.0
             )
     return sorted(found, key=lambda violation: -violation.size)
+
+
+def margins(system: System, variables: Mapping[Any, Any]) -> dict[Any, float]:
+    """The present value of the condition that each variable is paired with. Those without a pair are left out."""
+    value, margin_of = Evaluator(), system.margin_of
+    return {key: value(margin_of[id(level)]) for key, level in variables.items() if id(level) in margin_of}
 
 
 def describe(worst: list[Violation], most: int = 5) -> str:

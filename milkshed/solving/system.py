@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from operator import is_
 from typing import Any
 
@@ -78,6 +79,11 @@ class System:
         self.objective: Any = objectives[0] if objectives else None
         self.sense = int(objectives[0].sense) if objectives else 1
         self.cost = self.sense * objectives[0].expr if objectives else 0.0  # always minimised
+
+    @cached_property
+    def margin_of(self) -> dict[int, Term]:
+        """Each pair's margin, by the id of its level."""
+        return {id(pair.level): pair.margin for pair in self.pairs}
 
     def describes(self, model: Model) -> bool:
         """Whether the model still has the very same active statements."""

@@ -111,7 +111,8 @@ def structures(ranking: pd.DataFrame, baseline: Equilibrium) -> Chart:
         for in_paper, label in ((False, "With partial coalitions"), (True, "Of the paper's kinds")):
             chosen = ranking["in_paper"] == in_paper
             ax.scatter(x[chosen], y[chosen], s=22, alpha=0.8, label=label)
-        ax.scatter(x.iloc[0], y.iloc[0], s=130, facecolors="none", edgecolors="C2", label=f"Ranked first: {x.index[0]}")
+        first = f"Ranked first: coalitions={x.index[0]}"
+        ax.scatter(x.iloc[0], y.iloc[0], s=130, facecolors="none", edgecolors="C2", label=first)
         if market.observed is not None:
             seen = averages(market.observed.prices)[["fluid_price", "pooled_price"]]
             if seen.notna().all():

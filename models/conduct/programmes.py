@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from milkshed.algebra import Model, Relation, Term
+from milkshed.algebra import Model, Relation, Term, lever
 from milkshed.models.conduct import symbols
 from milkshed.models.conduct.equations import market_power
 from milkshed.models.conduct.market import FLUID, OVER_QUOTA, WITHIN_QUOTA
@@ -110,11 +110,5 @@ def _at_given_supply(case: Case, name: str) -> Model:
     symbols.declare_sets(m, case.market, [case.structure])
     symbols.declare_parameters(m, case.market)
     symbols.set_case(m, case, {})
-    m.consigned = pyo.Param(
-        m.regions,
-        initialize=0.0,
-        mutable=True,
-        within=pyo.Reals,
-        doc="Milk supply less the outside shipment, FS",
-    )
+    m.consigned = lever(m.regions, value=0.0, doc="Milk supply less the outside shipment, FS")
     return m

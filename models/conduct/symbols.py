@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pyomo.environ as pyo
 
-from milkshed.algebra import Model
+from milkshed.algebra import Model, lever
 from milkshed.models.conduct.market import FLUID, OUTLETS, WITHIN_QUOTA, Market
 from milkshed.models.conduct.structure import Case, Structure
 
@@ -28,9 +28,6 @@ def declare_sets(m: Model, market: Market, structures: Iterable[Structure]) -> N
 
 
 def declare_parameters(m: Model, market: Market) -> None:
-    def lever(*index: object, doc: str) -> pyo.Param:
-        return pyo.Param(*index, initialize=0.0, mutable=True, within=pyo.Reals, doc=doc)
-
     def given(column: str, doc: str) -> pyo.Param:
         return pyo.Param(m.regions, initialize=market.regions[column].to_dict(), within=pyo.Reals, doc=doc)
 
@@ -43,15 +40,19 @@ def declare_parameters(m: Model, market: Market) -> None:
     floors = market.regions["outside_shipment"].clip(lower=LEAST_SUPPLY).to_dict()
     m.least_supply = pyo.Param(m.regions, initialize=floors, doc="Supply that just covers the outside shipment")
 
-    m.guaranteed_price = lever(doc="Price of manufacturing milk within quota, FP1")
-    m.standard_price = lever(doc="Price of manufacturing milk over quota, FP2")
-    m.quota = lever(m.regions, doc="Payment quota, Q")
-    m.transport_cost = lever(m.routes, doc="Unit cost of transport, T")
+    m.guaranteed_price = lever(value=0.0, doc="Price of manufacturing milk within quota, FP1")
+    m.standard_price = lever(value=0.0, doc="Price of manufacturing milk over quota, FP2")
+    m.quota = lever(m.regions, value=0.0, doc="Payment quota, Q")
+    m.transport_cost = lever(m.routes, value=0.0, doc="Unit cost of transport, T")
 
-    m.member = lever(m.memberships, doc="1 if the region belongs to the player, -A")
-    m.conjecture = lever(m.players, m.regions, doc="Rivals' expected response: -1 takes prices, 0 is Cournot, r")
-    m.pooled_with = lever(m.partners, doc="1 if the two regions share one pool of revenue")
-    m.differential = lever(m.regions, doc="Pooled price under perfect competition, if a pool keeps its differentials")
+    m.member = lever(m.memberships, value=0.0, doc="1 if the region belongs to the player, -A")
+    m.conjecture = lever(
+        m.players, m.regions, value=0.0, doc="Rivals' expected response: -1 takes prices, 0 is Cournot, r"
+    )
+    m.pooled_with = lever(m.partners, value=0.0, doc="1 if the two regions share one pool of revenue")
+    m.differential = lever(
+        m.regions, value=0.0, doc="Pooled price under perfect competition, if a pool keeps its differentials"
+    )
 
 
 def declare_quantities(m: Model) -> None:

@@ -8,14 +8,14 @@ still tied as evenly as possible.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable
+from functools import partial
 
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model
 from milkshed.models.conduct.market import FLUID, OVER_QUOTA, WITHIN_QUOTA
-from milkshed.solving.residual import Evaluator
+from milkshed.solving.residual import margins
 from milkshed.solving.system import System
 
 Route = tuple[str, str, str]
@@ -31,11 +31,7 @@ class Ties:
     def __init__(self, m: Model) -> None:
         self.m = m
         self.system = System(m)
-        self._margin = {id(pair.level): pair.margin for pair in self.system.pairs}
-
-    def margins(self, variables: Mapping[Any, pyo.Var]) -> dict[Any, float]:
-        value = Evaluator()
-        return {key: value(self._margin[id(level)]) for key, level in variables.items() if id(level) in self._margin}
+        self.margins = partial(margins, self.system)
 
     def choose_prices(self) -> None:
         """Where nothing is traded a range of prices is an equilibrium. Take the worth of the first unit."""
@@ -44,18 +40,18 @@ class Ties:
             if margin > NEGLIGIBLE:
                 m.fluid_price[j].value -= margin
         if unused := [j for j in m.regions if m.quota[j].value == 0]:
-            margins = self.margins(m.shipped)
+            gaps = self.margins(m.shipped)
             for j in unused:
-                excess = min(margins.get((i, WITHIN_QUOTA, j), float("inf")) for i in m.regions)
+                excess = min(gaps.get((i, WITHIN_QUOTA, j), float("inf")) for i in m.regions)
                 m.quota_rent[j] = max(m.quota_rent[j].value - excess, 0.0)
 
     def choose_flows(self, solve: Callable[[Model], object]) -> list[Route]:
         """Load the plan that the rule picks, at the current prices and supplies. Returns the tied routes."""
-        m, margins = self.m, self.margins(self.m.shipped)
+        m, gaps = self.m, self.margins(self.m.shipped)
         player = {i: p for i, p in m.memberships if m.member[i, p].value}
         ends: Ends = {
             route: (("board", route[0]), self._buyer(route, player))
-            for route, margin in margins.items()
+            for route, margin in gaps.items()
             if margin <= NEGLIGIBLE or m.shipped[route].value > NEGLIGIBLE
         }
         slack = self._slack()
@@ -70,7 +66,7 @@ class Ties:
         }
         m.shipped.set_values(chosen)
         after = self.margins({route: m.shipped[route] for route in ends})
-        if any(abs(after[route] - margins[route]) > 100 * NEGLIGIBLE for route in ends):
+        if any(abs(after[route] - gaps[route]) > 100 * NEGLIGIBLE for route in ends):
             m.shipped.set_values(before, skip_validation=True)  # an edited equation tells these routes apart
             return []
         return list(ends)

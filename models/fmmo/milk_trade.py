@@ -11,7 +11,8 @@ from milkshed.models.fmmo.calibration import Benchmark
 from milkshed.models.fmmo.outcomes import POUNDS
 from milkshed.models.fmmo.symbols import MILLION
 from milkshed.results import Outcome
-from milkshed.solving.listing import margins
+from milkshed.solving.compiled import compile_model
+from milkshed.solving.residual import margins
 
 Route = tuple[str, str]
 
@@ -20,7 +21,7 @@ TIE = 1e-8
 
 def open_routes(m: Model) -> set[Route]:
     """The routes on which the price gap pays the haul."""
-    gaps = margins(m.milk_arbitrage)
+    gaps = margins(compile_model(m).system, m.milk_shipped)
     return {route for route in m.hauls if gaps.get(route, 1) <= TIE or m.milk_shipped[route].value > TIE}
 
 

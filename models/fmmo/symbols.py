@@ -3,46 +3,39 @@
 import pandas as pd
 import pyomo.environ as pyo
 
-from milkshed.algebra import Model
+from milkshed.algebra import Model, lever, members
 from milkshed.models.fmmo.calibration import WORLD, Benchmark
 
 MILLION = 1e6
 
 
 def declare_sets(m: Model, data: Benchmark) -> None:
-    def members(keys: object, size: int, doc: str) -> pyo.Set:
-        return pyo.Set(initialize=keys, dimen=size, doc=doc)
-
     shipments = list(data.product_shipments.index)
-    m.regions = members(data.regions, 1, "U.S. regions, i and j")
-    m.products = members(data.products, 1, "Dairy products, n")
-    m.components = members(data.components, 1, "Milk components, k")
-    m.crops = members(data.crops, 1, "Crops, l")
-    m.made = members(list(data.product_value.index), 2, "(region, product) that is manufactured")
+    m.regions = members(data.regions, "U.S. regions, i and j")
+    m.products = members(data.products, "Dairy products, n")
+    m.components = members(data.components, "Milk components, k")
+    m.crops = members(data.crops, "Crops, l")
+    m.made = members(list(data.product_value.index), "(region, product) that is manufactured", 2)
     m.bought = members(
-        [(j, n) for j, n in data.budget_share.index if j != WORLD], 2, "(region, product) that is consumed"
+        [(j, n) for j, n in data.budget_share.index if j != WORLD], "(region, product) that is consumed", 2
     )
     m.imported = members(
-        list(dict.fromkeys((i, n) for i, _, n in shipments if i == WORLD)), 2, "(ROW, product) imported"
+        list(dict.fromkeys((i, n) for i, _, n in shipments if i == WORLD)), "(ROW, product) imported", 2
     )
-    m.exported = members([n for j, n in data.budget_share.index if j == WORLD], 1, "Products that are exported")
-    m.product_routes = members([(i, j, n) for i, j, n in shipments if j != WORLD], 3, "(origin, U.S. region, product)")
-    m.export_routes = members([(i, n) for i, j, n in shipments if j == WORLD], 2, "(region, product) that is exported")
-    m.uses = members(list(data.component_values.index), 3, "(region, product, component) that is used")
-    m.priced = members(list(data.component_price.index), 2, "(region, component) that is used")
-    m.milk_routes = members(list(data.milk_shipments.index), 2, "(origin, destination) with a baseline milk flow")
-    m.hauls = members([(i, j) for i, j in m.milk_routes if i != j], 2, "Milk routes between different regions")
-    m.grown = members(list(data.crop_values.index), 2, "(region, crop) that is grown")
-    m.fed = members(list(data.feed_value.index), 2, "(region, crop) that is fed to dairy cows")
-    m.silage = members([data.silage], 1, "The feed crop that is not traded")
-    m.traded_feeds = members(list(data.purchased_feed.index.unique("crop")), 1, "Feed crops that have other buyers too")
+    m.exported = members([n for j, n in data.budget_share.index if j == WORLD], "Products that are exported")
+    m.product_routes = members([(i, j, n) for i, j, n in shipments if j != WORLD], "(origin, U.S. region, product)", 3)
+    m.export_routes = members([(i, n) for i, j, n in shipments if j == WORLD], "(region, product) that is exported", 2)
+    m.uses = members(list(data.component_values.index), "(region, product, component) that is used", 3)
+    m.priced = members(list(data.component_price.index), "(region, component) that is used", 2)
+    m.milk_routes = members(list(data.milk_shipments.index), "(origin, destination) with a baseline milk flow", 2)
+    m.hauls = members([(i, j) for i, j in m.milk_routes if i != j], "Milk routes between different regions", 2)
+    m.grown = members(list(data.crop_values.index), "(region, crop) that is grown", 2)
+    m.fed = members(list(data.feed_value.index), "(region, crop) that is fed to dairy cows", 2)
+    m.silage = members([data.silage], "The feed crop that is not traded")
+    m.traded_feeds = members(list(data.purchased_feed.index.unique("crop")), "Feed crops that have other buyers too")
 
 
 def declare_parameters(m: Model, data: Benchmark) -> None:
-    def lever(*index: object, value: float | None = None, doc: str) -> pyo.Param:
-        start = {} if value is None else {"initialize": value}
-        return pyo.Param(*index, within=pyo.Reals, mutable=True, doc=doc, **start)
-
     def observed(values: pd.Series, doc: str) -> pyo.Param:
         return pyo.Param(list(values.index), initialize=values.to_dict(), doc=doc)
 

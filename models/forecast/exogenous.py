@@ -6,7 +6,7 @@ import numpy as np
 
 from milkshed.models.forecast.series import SERIES
 
-IN_LEVELS = ("sales", "world")  # these return to a mean; the other groups are modelled in growth rates
+IN_LEVELS = ("sales", "world", "interest")  # these return to a mean; the other groups are modelled in growth rates
 
 
 def project(columns: dict[str, np.ndarray], names: list[str], now: int, window: int) -> None:

@@ -80,7 +80,7 @@ SERIES = {
     "SCP": Series("Slaughter cow price", "$/cwt", 2_000, group="costs", least=3, money=True),
     "EI": Series("Energy price", "index or $/barrel", 1e5, group="costs", money=True),
     "WG": Series("Wage", "$/hour", 500, group="economy", money=True),
-    "TB": Series("Treasury bill rate", "percent", 50, group="economy", least=-0.9),
+    "TB": Series("Treasury bill rate", "percent", 50, group="interest", least=-0.9),
     "GDP": Series("Real GDP", "billion $", 1e6, group="economy"),
     "GDPDEF": Series("GDP deflator", "index", 1e4, group="economy"),
     "CHQ": Series("Cheese sales", "lb", 1e11, group="sales"),

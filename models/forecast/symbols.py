@@ -2,7 +2,7 @@
 
 from pyomo.environ import Any, ConcreteModel, Param, RangeSet, Reals, Var, exp, tanh
 
-from milkshed.algebra import Model, Term
+from milkshed.algebra import Model, Term, lever
 from milkshed.models.forecast.series import BEHAVIOURAL, CALENDAR, HORIZON, LONGEST_LAG, REMOVALS, SERIES
 
 MOST_COEFFICIENTS = 40  # in one equation
@@ -16,12 +16,12 @@ def declare() -> Model:
     for name, series in SERIES.items():
         doc = f"{series.meaning}, {series.unit}" + (", in dollars of the origin" if series.money else "")
         if series.group:
-            m.add_component(name, Param(m.quarters, mutable=True, within=Reals, initialize=1.0, doc=doc))
+            m.add_component(name, lever(m.quarters, value=1.0, doc=doc))
         elif series.block:
             floor = 1e-9 if name in BEHAVIOURAL else None  # these stand in logarithms
             m.add_component(name, Var(m.quarters, initialize=1.0, bounds=(floor, None), doc=doc))
     for name, doc in CALENDAR.items():
-        m.add_component(name, Param(m.quarters, mutable=True, within=Reals, initialize=1.0, doc=doc))
+        m.add_component(name, lever(m.quarters, value=1.0, doc=doc))
 
     m.BTRPDI = Var(m.quarters, initialize=0.0, doc="Domestic less world butter price, $/lb")
     m.NDMPDI = Var(m.quarters, initialize=0.0, doc="Domestic less world nonfat dry milk price, $/lb")
@@ -33,21 +33,15 @@ def declare() -> Model:
         variable.fixed = variable.index() <= 0
 
     m.beta = Param(Any, mutable=True, within=Reals, default=0.0, doc="Estimated coefficients, by equation and position")
-    m.error = Param(
+    m.error = lever(
         BEHAVIOURAL,
         m.ahead,
-        mutable=True,
-        within=Reals,
-        initialize=0.0,
+        value=0.0,
         doc="An equation's error: zero in a method's own forecast, and an add-factor in the combined forecast",
     )
-    m.lowest = Param(
-        REMOVALS, mutable=True, within=Reals, initialize=0.0, doc="The Tobit's lower limit: the sample's least value"
-    )
-    m.highest = Param(
-        REMOVALS, mutable=True, within=Reals, initialize=0.0, doc="The Tobit's upper limit: its greatest value"
-    )
-    m.sigma = Param(REMOVALS, mutable=True, within=Reals, initialize=1.0, doc="Standard deviation of the Tobit's error")
+    m.lowest = lever(REMOVALS, value=0.0, doc="The Tobit's lower limit: the sample's least value")
+    m.highest = lever(REMOVALS, value=0.0, doc="The Tobit's upper limit: its greatest value")
+    m.sigma = lever(REMOVALS, value=1.0, doc="Standard deviation of the Tobit's error")
     return m
 
 

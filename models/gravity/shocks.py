@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import pyomo.environ as pyo
 from pyomo.environ import log
 
-from milkshed.algebra import Model, Relation, Term, ces
+from milkshed.algebra import Model, Relation, Term, ces, lever
 from milkshed.models.gravity.calibration import Accounts
 from milkshed.models.gravity.equations import build_model
-from milkshed.models.gravity.symbols import lever, positive
+from milkshed.models.gravity.symbols import positive
 
 
 @dataclass(frozen=True)

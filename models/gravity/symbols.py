@@ -1,12 +1,12 @@
 """The sets, parameters and variables of the gravity model for one good. Descriptions end with the paper's symbol."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 import pandas as pd
 import pyomo.environ as pyo
 
-from milkshed.algebra import Model
+from milkshed.algebra import Model, lever, members
 from milkshed.models.gravity.calibration import LEAST_MILES, Accounts
 
 # The elasticity that turns the distance elasticity into an iceberg cost, on each kind of route.
@@ -15,9 +15,6 @@ COST_SIGMA = {"interstate": "sigma_nn", "import": "sigma_dm", "export": "sigma_x
 
 def declare_sets(m: Model, data: Accounts, no_exports: Collection[str], no_imports: Collection[str]) -> None:
     """A state or port with no value in the data is in no set, and a nest with nothing in it has no price."""
-
-    def members(keys: Iterable[object], doc: str, size: int = 1) -> pyo.Set:
-        return pyo.Set(initialize=list(keys), dimen=size, doc=doc)
 
     m.producers = members(data.producers, "States that produce the good, r")
     m.buyers = members(data.buyers, "States that absorb it, s")
@@ -74,11 +71,6 @@ def declare_variables(m: Model, data: Accounts) -> None:
     positive(m, "absorption", m.buyers, start=data.absorption, doc="Value of absorption, P_s A_s")
     positive(m, "port_exports", m.exits, start=data.exports, doc="Value of a port's exports, E_k")
     positive(m, "port_imports", m.entries, start=data.imports, doc="Value of a port's imports, M_k")
-
-
-def lever(*index: pyo.Set, value: float | None = None, doc: str) -> pyo.Param:
-    start = {} if value is None else {"initialize": value}
-    return pyo.Param(*index, mutable=True, within=pyo.Reals, doc=doc, **start)
 
 
 def positive(m: Model, name: str, *index: pyo.Set, start: pd.Series | None = None, doc: str) -> None:

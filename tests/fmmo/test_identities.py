@@ -131,7 +131,7 @@ def test_scaling_every_class_price_alike_changes_nothing_real(solved):
 
 
 def test_a_named_scenario_scales_only_its_wedges():
-    result = run(scenario="dearer-class-i-southeast")
+    result = run(scenario="dearer_class_i_southeast")
     change = 1 + part(result, "class_price", "percent_change") / 100
     ratios = [change[f"{i}.Beverage.Fat"] / change[f"{i}.Cheese.Fat"] for i in ("Southeast", "Central")]
     assert ratios == approx([1.1, 1])

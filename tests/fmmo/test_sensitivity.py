@@ -10,7 +10,7 @@ from milkshed.runners.fmmo_sensitivity import run
 
 
 def test_a_thousand_draws_from_half_to_twice_all_solve():
-    result = run(scenario="wide-ranges", workers=1)
+    result = run(scenario="wide_ranges", workers=1)
     draws = result.files["draws"]
     assert len(draws) == 1000
     assert not result.failed

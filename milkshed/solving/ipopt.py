@@ -83,6 +83,8 @@ def _run(solver: Any, size: int, **arguments: Vector) -> Attempt:
             raise InputError("Ipopt rejected the value of a solver option; its own message is above.") from None
         raise
     stats = solver.stats()
+    if stats["return_status"] == "NonIpopt_Exception_Thrown":  # casadi swallows Ctrl-C, and a fallback would start
+        raise KeyboardInterrupt
     x, multipliers = found["x"].full().ravel()[:size], found["lam_g"].full().ravel()
     return Attempt(x, stats["return_status"], stats["success"], stats.get("iter_count"), multipliers)
 

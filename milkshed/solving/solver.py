@@ -147,6 +147,9 @@ class _Search:
             forms = [FORMS[self.solver.form]]
         for form in forms if compiled.system.pairs else [PRODUCTS]:
             yield self._solve_form(name, engine, form, self.start)
+        if not compiled.has_objective and compiled.violation(self.start, self.numbers) <= TOLERANCE:
+            # An interior-point method leaves its start, and on a stiff model may not find the way back.
+            yield self._stage("none", "start", lambda: Attempt(self.start, "already a solution", True))
         if self.solver.form is None and compiled.last_solved and (compiled.last_solved[1] != self.numbers.p).any():
             yield self._solve_in_steps(name, engine, forms[0] if compiled.system.pairs else PRODUCTS)
         if self.solver.form is None and compiled.system.pairs:

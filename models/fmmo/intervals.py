@@ -66,6 +66,8 @@ def summarise(central: pd.DataFrame, inputs: pd.DataFrame, changes: pd.DataFrame
         },
         files={"intervals": table.reset_index()},
     )
+    if len(changes) < 100:
+        result.notes.append(f"From only {len(changes)} draws the intervals are rough, and tend to be too narrow.")
     varied = inputs.loc[changes.index, inputs.nunique() > 1]
     needed = DRAWS_PER_PARAMETER * max(varied.shape[1], 2)
     if len(changes) < needed:

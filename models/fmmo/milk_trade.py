@@ -13,6 +13,7 @@ from milkshed.models.fmmo.symbols import MILLION
 from milkshed.results import Outcome
 from milkshed.solving.compiled import compile_model
 from milkshed.solving.residual import margins
+from milkshed.solving.starts import approach, restore, save
 
 Route = tuple[str, str]
 
@@ -36,6 +37,18 @@ def markets(m: Model) -> list[list[str]]:
     market |= {region: {region} for region in m.regions if region not in trading}
     groups = (tuple(member for member in m.regions if member in market[region]) for region in m.regions)
     return [list(group) for group in dict.fromkeys(groups)]
+
+
+def overdrawn_regions(m: Model) -> list[str]:
+    """After a failed solve: the regions that could clear the markets only by shipping out more than they produce."""
+    point, own = save(m), {i: m.milk_shipped[i, i] for i in m.regions}
+    for flow in own.values():
+        flow.setlb(None)
+    overdrawn = [i for i, flow in own.items() if flow.value < 0] if approach(m) else []
+    for flow in own.values():
+        flow.setlb(0)
+    restore(point)
+    return overdrawn
 
 
 def nearest_flows(m: Model, data: Benchmark) -> Model:

@@ -157,3 +157,8 @@ def test_running_out_of_other_feed_buyers_is_refused(benchmark):
     m.other_feed_use["Hay"] = -0.01
     with pytest.raises(milkshed.SolveError, match="eat all the Hay"):
         check_closure(m)
+
+
+def test_a_shock_that_overdraws_a_region_is_explained():
+    with pytest.raises(milkshed.SolveError, match="Arizona.* more milk than is produced there"):
+        run(settings={"quota": 0.8}, form="products")

@@ -8,6 +8,8 @@ from pytest import approx
 
 import milkshed
 from milkshed import SolveError
+from milkshed.solving.ipopt import Ipopt
+from milkshed.solving.solution import Attempt
 
 solvers = pytest.mark.parametrize("solver", ["ipopt", "pounce", "newton"])
 
@@ -171,3 +173,12 @@ def test_what_cannot_be_solved_is_refused(spoil, message):
     spoil(m)
     with pytest.raises(SolveError, match=message):
         milkshed.solve(m)
+
+
+def test_a_start_that_is_a_solution_is_kept_if_the_solver_loses_it(monkeypatch):
+    m = transport_mcp()
+    milkshed.solve(m)
+    prices = m.price.extract_values()
+    monkeypatch.setattr(Ipopt, "solve_form", lambda self, compiled, numbers, x, *_: Attempt(x + 500, "lost", False))
+    assert "start" in [stage.form for stage in milkshed.solve(m).stages]
+    assert m.price.extract_values() == approx(prices)

@@ -25,12 +25,18 @@ def summarise(calibration: Calibration) -> Result:
     table = pd.DataFrame({"Value": estimates, "Standard error": errors}, index=estimates.index)
     table.insert(0, "Meaning", pd.Series(MEANINGS))
     written = calibration.estimates[[*(parameter.name for parameter in TABLE_1), "horizon"]]
+
+    def stated(name: str, form: str) -> str:
+        return f"{estimates[name]:{form}} " + (
+            f"(standard error {errors[name]:{form}})" if name in errors else "(given)"
+        )
+
     return Result(
         [
             f"Calibrated to {farms.size:,} farms in {year}, of which {entrants.size:,} count as entrants, in a panel "
             f"from {panel.years[0]} to {panel.years[-1]}.",
-            f"Productivity has a persistence of {estimates['rho']:.3f}, and a farm's fixed cost is "
-            f"{estimates['c_f']:,.0f} a year.",
+            f"The persistence of productivity is {stated('rho', '.3f')}, and a farm's fixed cost is "
+            f"{stated('c_f', ',.0f')}.",
         ],
         diff([Outcome("estimate", "", estimates), Outcome("standard_error", "", errors)], []),
         {

@@ -89,7 +89,7 @@ def decisions(m: Model) -> None:
 def industry_structure(m: Model) -> None:
     @m.Expression(m.grid, doc="The mass of farms at a node, all of which stay")
     def stayers(m: Model, t: int, i: int) -> Term:
-        return m.weight[t, i] * m.density[t, i]
+        return (1 - m.leak) * m.weight[t, i] * m.density[t, i]
 
     @m.Constraint(m.periods, doc="(13) The industry is last period's stayers and entrants")
     def farm_count(m: Model, t: int) -> Relation:

@@ -43,13 +43,14 @@ class Equilibrium:
 
 def solve_both(industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibrium, Equilibrium]:
     """The equilibria with free entry and with the quota."""
-    quadrature = design(industry)
-    for refinement in range(1, MOST_REFINEMENTS + 2):
+    first = 1 if quota.is_cap else 0  # a cap needs a rule that errs by less than its leak
+    quadrature = design(industry, first)
+    for refinement in range(first + 1, MOST_REFINEMENTS + 2):
         with PauseGC():  # the model is a great many small objects, and none of them is garbage
             free, limited = _solve_on(quadrature, industry, quota, solve)
         error = max(free.error, limited.error)
         if error <= ACCURACY:
-            if quota.is_cap and limited is not free:
+            if quota.is_cap:
                 _require_trade(limited.values)
             return free, limited
         try:
@@ -72,20 +73,25 @@ def _solve_on(
 
     for t in m.later:
         m.in_force[t] = float(quota.ends is None or t < quota.ends)
-    largest = max(m.in_force[t].value * m.industry_mass[t].value for t in m.later)
-    if quota.is_cap and largest <= quota.mass * (1 + free.errors["industry_mass"]) + 1e-9:
-        # Where no farm enters or leaves, quadrature error alone could break the cap, and quota would get a price.
-        return free, free
     restore(default_start)
-    return free, solve_measured(m, quadrature, "counterfactual", solve, lambda m: start_quota(m, free_entry))
+    try:
+        return free, solve_measured(m, quadrature, "counterfactual", solve, lambda m: start_quota(m, free_entry))
+    except SolveError as error:
+        if quota.is_cap and not isinstance(error, InputError):
+            raise SolveError(
+                f"{error}\nIf hardly a farm leaves, a cap barely fixes a price: use quota=schedule."
+            ) from None
+        raise
 
 
 def _require_trade(e: Any) -> None:
-    """When a cap is full and nobody buys or sells, a whole range of quota prices is an equilibrium."""
+    """A price at which nobody buys quota and hardly anybody sells may be the work of quadrature error."""
     idle = [
         t + 1
         for t in e.decisions
-        if e.quota_price[t + 1] > ACCURACY and max(e.entry_mass[t], exit_mass(e, t)) < NO_TRADE * e.industry_mass[t]
+        if e.quota_price[t + 1] > ACCURACY
+        and e.entry_mass[t] < AT_BOUND
+        and exit_mass(e, t) < NO_TRADE * e.industry_mass[t]
     ]
     if idle:
         raise SolveError(
@@ -108,14 +114,21 @@ def solve_measured(
             m.highest[t] = float(quadrature.highest[t] + by * quadrature.spread[t])
 
     widen(WIDENING)
-    wide = snapshot(m) if find_start(m) else None
+    is_easy = approach(m)
+    wide = snapshot(m) if is_easy or find_start(m) else None
     widen(0)
-    try:
-        solve(m, label)
-    except SolveError as error:
-        # An interior-point solver leaves even a good start, and may not find its way back.
-        if isinstance(error, InputError) or wide is None or not approach(m):
-            raise
+    # An interior-point solver leaves even a good start, and in a hard case it may not find its way back.
+    is_hard = wide is not None and not is_easy
+    if not is_hard:
+        try:
+            solve(m, label)
+        except SolveError as error:
+            if isinstance(error, InputError) or wide is None:
+                raise
+            is_hard = True
+    if is_hard:
+        if not approach(m):
+            find_start(m)
         solve(m, label, warm=True)
     values = snapshot(m)
     if wide is None:
@@ -136,7 +149,9 @@ def _differences(one: Any, other: Any) -> dict[str, float]:
 
     mass = path(one.industry_mass)
     return {
-        "exit_point": gap("exit_point"),
+        "exit_point": max(
+            (abs(one.exit_point[t] - other.exit_point[t]) for t in one.decisions if has_exit_point(one, t)), default=0.0
+        ),
         "entry_mass": gap("entry_mass", mass[1:]),
         "industry_mass": gap("industry_mass", mass),
         "price": gap("log_price"),
@@ -156,9 +171,18 @@ def snapshot(m: Model) -> Any:
     return SimpleNamespace(periods=list(m.periods), decisions=list(m.decisions), nodes=nodes, **numbers)
 
 
+def _at_lowest(e: Any, t: int) -> bool:
+    return e.exit_point[t] <= e.lowest[t] + AT_BOUND
+
+
+def has_exit_point(e: Any, t: int) -> bool:
+    """An exit point below every farm is known only if the later ones are, since it rests on the values down there."""
+    return exit_mass(e, t) > NO_TRADE * e.industry_mass[t] or not any(_at_lowest(e, later) for later in e.decisions[t:])
+
+
 def exit_mass(e: Any, t: int) -> float:
     """The farms that leave at the end of period t. Quadrature error must not make this negative."""
-    if e.exit_point[t] <= e.lowest[t] + AT_BOUND:
+    if _at_lowest(e, t):
         return 0.0
     return max(e.industry_mass[t] + e.entry_mass[t] - e.industry_mass[t + 1], 0.0)
 

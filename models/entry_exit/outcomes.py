@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from milkshed.models.entry_exit.equations import farm_density, mean_after, mean_size, shock_density
-from milkshed.models.entry_exit.equilibrium import AT_BOUND, exit_mass
+from milkshed.models.entry_exit.equilibrium import exit_mass, has_exit_point
 from milkshed.models.entry_exit.parameters import Array
 from milkshed.results import Outcome
 
@@ -53,7 +53,7 @@ def _decisions(e: Any, t: int) -> dict[str, float]:
         "quota_price": quota_price,
         "quota_cost": 100 * quota_price / (e.base_output[t + 1] * mean_size(e, e.nu_g, e.var_g)),
     }
-    if e.exit_point[t] > e.lowest[t] + AT_BOUND:
+    if has_exit_point(e, t):
         marginal_size = mean_size(e, mean_after(e, e.exit_point[t]), e.var_eps)
         row |= {"exit_point": e.exit_point[t], "exit_log_output": np.log(e.base_output[t + 1] * marginal_size)}
     return row

@@ -48,7 +48,8 @@ def design(industry: Industry, refinement: int = 0, exit_points: Array | None = 
         exit_points = np.minimum(industry.break_even(), means)[np.newaxis]
     # An exit point below every farm is still found, unless it lies so far off that it would double the nodes.
     guess = exit_points.min(axis=0)
-    lowest = np.where(guess > lowest - (highest - lowest), np.minimum(lowest, guess - 3 * spread), lowest)
+    if (guess > lowest - (highest - lowest)).all():
+        lowest = np.minimum(lowest, guess - 3 * spread)
     guess = np.maximum(guess, lowest)
     highest = np.maximum(highest, exit_points.max(axis=0) + (3 + 0.5 * refinement) * spread)
 

@@ -1,4 +1,4 @@
-"""Starting values, from the model's own equations. Where a direct try fails, a parameter is brought in by steps."""
+"""Starting values where the default ones fail: the model is solved again and again, as a parameter moves by steps."""
 
 from typing import Any
 
@@ -6,23 +6,31 @@ from milkshed.algebra import Model
 from milkshed.solving.starts import Point, approach, restore, save
 
 USUAL_FIXED_COST = 0.3  # in units of money; the default exit points suit it
+TURNOVER = 0.03
 SMALLEST_STEP = 1 / 256
 MOST_STEPS = 60
 
 
 def start_free_entry(m: Model) -> bool:
     """Farms that discount heavily behave much as the default start assumes."""
-    return approach(m) or _from_usual_fixed_cost(m) or _by_steps(m, m.beta, 0.02, save(m))
+    return _from_usual_fixed_cost(m) or _by_steps(m, m.beta, 0.02, save(m))
 
 
 def start_quota(m: Model, free_entry: Point) -> bool:
     """A flat schedule, or a cap that does not bind, is close to free entry."""
-    if approach(m) or _from_usual_fixed_cost(m):
-        return True
     largest = max(value for variable, value in free_entry if variable.parent_component() is m.industry_mass)
-    if m.component("quota_slope") is None:
-        return _by_steps(m, m.quota_mass, largest, free_entry)
-    return _by_steps(m, m.quota_slope, 0.3 / max(largest, m.quota_mass.value), free_entry)
+
+    def from_free_entry(parameter: Any, origin: float) -> bool:
+        return _from_usual_fixed_cost(m) or _by_steps(m, parameter, origin, free_entry)
+
+    if m.component("quota_slope") is not None:
+        return from_free_entry(m.quota_slope, 0.3 / max(largest, m.quota_mass.value))
+    # Newton's method cannot tell which caps bind while hardly a farm leaves, so some are first made to.
+    leak = m.leak.value
+    m.leak.set_value(TURNOVER)
+    found = approach(m) or from_free_entry(m.quota_mass, largest)
+    m.leak.set_value(leak)
+    return found and _by_steps(m, m.leak, TURNOVER, save(m))
 
 
 def _from_usual_fixed_cost(m: Model) -> bool:

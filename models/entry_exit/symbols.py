@@ -39,6 +39,8 @@ def declare_parameters(m: Model, industry: Industry, quota: Quota, quadrature: Q
 
     m.lowest = lever(m.decisions, value=_by_period(quadrature.lowest), doc="A productivity below that of every farm")
     m.highest = lever(m.decisions, value=_by_period(quadrature.highest), doc="A productivity above that of every farm")
+    # Where hardly a farm leaves, a rule that gained mass would overfill a cap, and the price of quota would jump.
+    m.leak = lever(value=1e-7 if quota.is_cap else 0.0, doc="Share of the stayers that the quadrature drops")
     positions, shares = zip(*map(nodes_and_weights, quadrature.counts), strict=True)
     m.position = by_node(list(positions), "A node's place between the exit point (0) and the highest productivity (1)")
     m.share = by_node(list(shares), "A node's quadrature weight on that scale")

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from entry_exit.value_iteration import PAPER, confirm, series
+from entry_exit.value_iteration import PAPER, Farms, confirm, series
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from milkshed import SolveError
 from milkshed.models.entry_exit import equations, equilibrium, quadrature
 from milkshed.runners.quota_entry_exit import run
 
@@ -163,10 +162,16 @@ def test_a_poor_rule_is_refined(monkeypatch):
     assert len(result.record["solves"]) > 2
 
 
-def test_a_cap_under_which_no_quota_is_traded_is_refused():
-    """Farms are so alike that none leaves, so any quota price that keeps entrants out is an equilibrium."""
-    with pytest.raises(SolveError, match="does not determine its price"):
-        run(settings={"horizon": 1, "quota": "cap", "rho": 0.3, "var_0": 0.001, "c_f": 2000, "c_e": 8000})
+def test_a_full_cap_that_nobody_leaves_has_the_lowest_price_that_keeps_entrants_out():
+    changes = {"horizon": 1, "quota": "cap", "rho": 0.3, "var_0": 0.001, "c_f": 2000, "c_e": 8000}
+    result = run(settings=changes)
+    _, (entrant_value,) = Farms(changes).decisions(series(result, "counterfactual", "price") / 100, [0])
+    assert series(result, "counterfactual", "exit_rate") < 1e-3
+    assert series(result, "counterfactual", "quota_price") == pytest.approx([entrant_value - 8000], rel=1e-5)
+
+
+def test_a_cap_with_low_fixed_costs():
+    confirmed({"horizon": 4, "quota": "cap", "c_f": 50}, "newton", low=-1.2)
 
 
 def test_an_edited_equation_reaches_the_results(monkeypatch):

@@ -5,15 +5,15 @@ channels:
 dependencies:
   - python>=3.11
   - casadi>=3.7
-  - highspy>=1.10
+  - highspy>=1.12
   - jinja2>=3.1
   - joblib>=1.4
-  - linearmodels>=6.1
+  - linearmodels>=7.1
   - matplotlib>=3.9
   - networkx>=3.2
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=3.0
   - pyomo>=6.10
   - scipy>=1.15
   - statsmodels>=0.14

@@ -59,7 +59,8 @@ def test_readme_on_a_fresh_clone(tmp_path):
     """`make test` is given one quick test, as it would otherwise run this one again."""
     checkout = clone(tmp_path / "clone")
     (tmp_path / "borrow").mkdir()
-    (tmp_path / "borrow" / "sitecustomize.py").write_text(f"import sys\nsys.path[1:1] = {LIBRARIES.split(os.pathsep)!r}\n")
+    borrowing = f"import sys\nsys.path[1:1] = {LIBRARIES.split(os.pathsep)!r}\n"
+    (tmp_path / "borrow" / "sitecustomize.py").write_text(borrowing)
     environment = OFFLINE | {
         "PYTHON": sys.executable,
         "PYTHONPATH": str(tmp_path / "borrow"),

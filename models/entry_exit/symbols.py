@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from milkshed.algebra import Model
+from milkshed.algebra import Model, lever
 from milkshed.models.entry_exit.parameters import TABLE_1, Array, Industry, Quota
 from milkshed.models.entry_exit.quadrature import Quadrature, nodes_and_weights
 
@@ -20,9 +20,6 @@ def declare_sets(m: Model, quadrature: Quadrature) -> None:
 
 
 def declare_parameters(m: Model, industry: Industry, quota: Quota, quadrature: Quadrature) -> None:
-    def lever(*index: object, value: object, doc: str) -> pyo.Param:
-        return pyo.Param(*index, initialize=value, mutable=True, within=pyo.Reals, doc=doc)
-
     def by_node(values: list[Array], doc: str) -> pyo.Param:
         return pyo.Param(m.grid, initialize=lambda m, t, i: float(values[t][i]), doc=doc)
 

@@ -52,7 +52,8 @@ def hold_out_tables(trials: pd.DataFrame) -> dict[str, Exhibit]:
 def backtest_tables(trials: pd.DataFrame, coverage: float) -> dict[str, Exhibit]:
     span = f"{trials['quarter'].min()} to {trials['quarter'].max()}"
     table = scores(trials, ["variable", "method", "horizon"])
-    rmse = _in_order(table["rmse"].unstack("horizon", sort=False).sort_index(axis=1))
+    # The rows are put back in order afterwards, because unstack(sort=False) mislabels them in pandas 3.0.
+    rmse = _in_order(table["rmse"].unstack("horizon").reindex(table.index.droplevel("horizon").unique()))
     methods = rmse.index.get_level_values("method")
     headline = rmse.index.get_level_values("variable").isin(HEADLINE[:2])
     inside = _in_order(table["percent_in_interval"].xs("combined", level="method").unstack("horizon"))
@@ -103,7 +104,7 @@ def _best_by_quarter(rows: pd.DataFrame) -> list[pd.DataFrame]:
     for quarter in sorted(rows["quarter"].unique()):
         so_far = scores(rows[rows["quarter"] <= quarter], ["variable", "method"], turns_from=2)
         so_far = so_far[so_far["forecasts"] == so_far.groupby("variable")["forecasts"].transform("max")]
-        accuracy[quarter] = so_far["rmse"].unstack("method", sort=False).idxmin(axis=1)
+        accuracy[quarter] = so_far["rmse"].groupby("variable").idxmin().map(lambda best: best[1])
         correct = so_far["percent_correct_turns"].dropna()
         winners = correct[correct == correct.groupby("variable").transform("max")]
         if not winners.empty:

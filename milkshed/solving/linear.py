@@ -46,8 +46,10 @@ class SparseLU:
             factors = _factorise(self._matrix, "NATURAL")
         except (RuntimeError, ValueError):
             return None
-        solution = np.empty(right.size)
-        solution[self._columns] = factors.solve(right[self._rows])
+        ordered, solution = right[self._rows], np.empty(right.size)
+        first = factors.solve(ordered)
+        # One refinement wins back the digits that tied routes and loose pivoting cost.
+        solution[self._columns] = first + factors.solve(ordered - self._matrix @ first)
         return _if_finite(solution)
 
     def _choose_order(self, entries: Vector) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core import expr as kinds
+from pyomo.core.base.expression import ExpressionData
 
 from milkshed.algebra import Term
 from milkshed.solving.system import System
@@ -22,6 +23,7 @@ _BINARY: dict[type, Callable[[float, float], float]] = {
     kinds.PowExpression: math.pow,
     kinds.NPV_PowExpression: math.pow,
 }
+_SUMS = (kinds.SumExpression, kinds.LinearExpression)
 
 
 class DomainError(ArithmeticError):
@@ -58,6 +60,10 @@ class Evaluator:
                     value = operation(left, right)
                 except (ArithmeticError, ValueError):
                     value = self._compute(term)  # fails again, with the explanation
+            elif kind in _SUMS:
+                value = sum(map(self.value, term.args))
+            elif kind is ExpressionData:
+                value = self.value(term.args[0])
             else:
                 value = self._compute(term)
             self._known[id(term)] = value

@@ -25,6 +25,8 @@ def run(job: Job, tables: list[str] | None) -> Result:
     counterfactual = equilibrium(job, model, data, "counterfactual")
 
     result = compare(baseline, counterfactual, data, describe_policy(model))
+    if job.settings.is_set("removed") and set(model.removed.extract_values().values()) == {1}:
+        result.notes.append("`removed` is 1 in every region that you do not set. For one order alone, add removed=0.")
     if tables is not None:
         result.exhibits |= calibration_tables(tables or list(TABLES), data.benchmark, job)
     return result

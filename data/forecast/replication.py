@@ -28,9 +28,9 @@ def comparisons(job: Job) -> list[Comparison]:
     estimates = Forecaster(data, job.solve, OBSERVATIONS).estimates(METHODS["ols"], LAST)
     by_name = {estimate.regression.name: estimate for estimate in estimates}
     return [
-        Comparison("Forecast, Table 2: cows and milk per cow, 1998Q4 to 2009Q1", summary, computed, Gap(3, REVISED)),
-        _equation("Forecast, Table 4: cow inventory (1.1), by OLS", by_name["COW"]),
-        _equation("Forecast, Table 4: milk per cow (1.2), by OLS against the report's SUR", by_name["PPC"]),
+        Comparison("Table 2: cows and milk per cow, 1998Q4 to 2009Q1", summary, computed, Gap(3, REVISED)),
+        _equation("Table 4: cow inventory (1.1), by OLS", by_name["COW"]),
+        _equation("Table 4: milk per cow (1.2), by OLS against the report's SUR", by_name["PPC"]),
     ]
 
 

@@ -31,9 +31,9 @@ def escaped(text: str) -> str:
 
 
 def symbol(name: str) -> str:
-    stem, suffix = re.fullmatch(r"(.*?)_?(\d*)", name).groups()  # type: ignore[union-attr]
-    if stem in GREEK:
-        return rf"{{\{stem}_{{{suffix}}}}}" if suffix else rf"\{stem}"
+    stem, suffix = re.sub(r"_?(\d+)$", r"_\1", name).partition("_")[::2]
+    if stem in GREEK and (not suffix or suffix.isalnum() and len(suffix) <= 3):
+        return rf"{{\{stem}_{{\mathrm{{{suffix}}}}}}}" if suffix else rf"\{stem}"
     return name if len(name) == 1 and name.isalpha() else rf"\text{{{escaped(name.replace('_', ' '))}}}"
 
 
@@ -118,7 +118,7 @@ class Writer:
             case ast.Constant(value=int(number) | float(number)):
                 return f"{number:.10g}", ATOM
             case ast.Name(id=name):
-                return self._written(self.known[name]) if name in self.known else (symbol(name), ATOM)
+                return Writer()._written(self.known[name]) if name in self.known else (symbol(name), ATOM)
             case ast.Attribute(value=ast.Name(id=owner), attr=name) if owner in (self.model_name, "pyo", "math"):
                 return symbol(name), ATOM
             case ast.Subscript(value=base, slice=index):

@@ -70,7 +70,8 @@ def _read(function: FunctionType) -> tuple[Writer, list[str], list[ast.stmt]]:
     body: list[ast.stmt] = [ast.Return(node.body)] if isinstance(node, ast.Lambda) else node.body
     known = {}
     for name, value in inspect.getclosurevars(function).nonlocals.items():
-        if getattr(value, "is_expression_type", bool)() and (parsed := _parsed(value)):
+        is_pyomo = isinstance(value, pyo.Var | pyo.Param) or getattr(value, "is_expression_type", bool)()
+        if is_pyomo and (parsed := _parsed(value)):
             known[name] = parsed
     return Writer(known=known), [argument.arg for argument in node.args.args], body
 

@@ -169,7 +169,8 @@ class _Search:
             if self.stages[-1].residual == np.inf or (not attempt.converged and self.stages[-1].residual > 1):
                 break
             x = attempt.x
-        if compiled.has_objective and has_pairs and self.stages[-1].residual < np.inf:
+        is_near = self.stages[-1].residual < (np.inf if attempt.converged else POLISH_REACH)
+        if compiled.has_objective and has_pairs and is_near:
             branch = branch_at(compiled, self.numbers, attempt.x)
             run = partial(engine.solve_branch, compiled, self.numbers, attempt.x, branch)
             attempt = self._stage(name, "binding sides" + note, run)

@@ -58,9 +58,7 @@ def sweep(
             f"{experiment.title}, at {len(points):,} points: {len(solved):,} solved and {len(failures):,} failed."
         ],
         results=rows.assign(index=(rows["point"].astype(str) + "." + rows["index"]).str.rstrip("."))[RESULT_COLUMNS],
-        exhibits={
-            "sweep": Exhibit("Results by point", summary, dict.fromkeys(summary, 4), "Choose others with --show.")
-        },
+        exhibits={"sweep": Exhibit("Results by point", summary, 4, "Choose others with --show.")},
         notes=[*failures, *notes],
         charts={"sweep": Chart("Results across the sweep", partial(_draw, summary, list(grid)), (9, 6))},
         files={

@@ -66,7 +66,10 @@ def summarise(free: Equilibrium, limited: Equilibrium, quota: Quota) -> Result:
         notes,
         equilibrium_charts({FREE: before, QUOTA: after}, densities),
         files={"distributions": densities},
-        record={"quadrature": {"error": error, "nodes": free.nodes}},
+        record={
+            "quadrature": {"error": error, "nodes": free.nodes},
+            "starting_values": "Before each solve, Newton's method is tried on the second quadrature rule.",
+        },
     )
 
 

@@ -15,6 +15,8 @@ HEADLINE = "U.S. consumers +342.5; foreign consumers -47.0; U.S. landowners -85.
 QUICK = {
     "fmmo_policy_design": "--set starts=1 --set policy=consumer-quotas",
     "fmmo_sensitivity": "--set draws=2 --workers 1",
+    "quarterly_forecast": "--set memory=0",
+    "quota_entry_exit": "--set horizon=3",
     "replicate": "--models conduct",
     "solver_swap": "--models fmmo --solvers newton",
 }

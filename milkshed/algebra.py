@@ -44,5 +44,5 @@ def box_cox(x: Term, power: Term) -> Term:
 
 def _away_from_zero(power: Term) -> tuple[Term, Term]:
     """Whether `power` lies outside the band, and a stand-in safe to divide by, as both branches get evaluated."""
-    is_regular = ceil(abs(power) - COBB_DOUGLAS_BAND)  # a number, since Pyomo cannot write a test on Params to NL
+    is_regular = ceil(abs(power) - COBB_DOUGLAS_BAND)  # a number, since a test would need rewriting for NL files
     return is_regular, Expr_if(IF=is_regular, THEN=power, ELSE=1.0)

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from milkshed.errors import InputError
+from milkshed.parameters import number_or_text
 from milkshed.scenarios import description, named_scenarios
+from milkshed.solving import Solver
 from milkshed.solving.catalogue import ROUTES
 from milkshed.solving.forms import FORMS
 
@@ -38,9 +40,7 @@ def parse(experiment: Experiment, arguments: Sequence[str] | None) -> argparse.N
     add("--report", action="store_true", help="with --out: also report.html, results.xlsx and the figures")
 
     add = parser.add_argument_group("solving").add_argument
-    add(
-        "--solver", metavar="NAME", help=f"{', '.join(ROUTES)} or a Pyomo solver (default: {experiment.default_solver})"
-    )
+    add("--solver", metavar="NAME", help=f"{', '.join(ROUTES)} or a Pyomo solver (default: {Solver.name})")
     add("--solver-option", metavar="NAME=VALUE", help="pass an option to the solver", **repeated)
     add("--solver-log", action="store_true", help="show the solver's own log")
     add("--form", choices=list(FORMS), help="pose complementarity to an NLP solver this way only")
@@ -76,16 +76,7 @@ def assignments(flag: str, given: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def solver_options(given: Sequence[str]) -> dict[str, Any]:
-    return {name: _typed(value) for name, value in assignments("--solver-option", given)}
-
-
-def _typed(value: str) -> int | float | str:
-    for kind in (int, float):
-        try:
-            return kind(value)
-        except ValueError:
-            continue
-    return value
+    return {name: number_or_text(value) for name, value in assignments("--solver-option", given)}
 
 
 def _path(text: str) -> Path:

@@ -4,11 +4,11 @@ import argparse
 import ast
 import sys
 from collections.abc import Callable, Sequence
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
 
 from milkshed.command import BAD_INPUT, SOLVED, exit_status
-from milkshed.discovery import data_sets, runner_names
+from milkshed.discovery import data_sets, folder_of, runner, runner_names
 from milkshed.errors import InputError
 from milkshed.names import match, suggest
 from milkshed.solving.catalogue import ROUTES
@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if tool := TOOLS.get(name):
         parser = argparse.ArgumentParser(f"milkshed {name}", description=tool.__doc__, allow_abbrev=False)
         return exit_status(lambda: tool(parser, rest) or SOLVED)
-    return import_module(f"milkshed.runners.{name.replace('-', '_')}").run.main(rest)
+    return runner(name).main(rest)
 
 
 def _solvers(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
@@ -54,11 +54,12 @@ def _template(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
         width = max(map(len, sets)) + 2
         print("\n".join(f"{name:<{width}}{dataset.description}" for name, dataset in sets.items()))
         return
+    dataset = None
     if name := match(given.name, sets):
         dataset = sets[name]
-    elif not (name := match(given.name, runner_names())) or not (
-        dataset := import_module(f"milkshed.runners.{name}").run.dataset
-    ):
+    elif name := match(given.name, runner_names()):
+        dataset = runner(name).dataset
+    if dataset is None:
         raise InputError(f"There is no data set '{given.name}'. {suggest(given.name, sets)}")
     if given.destination is None:
         raise InputError(f"Say where to put it, as in: milkshed template {given.name} my_data")
@@ -86,7 +87,7 @@ TOOLS: dict[str, Callable[[argparse.ArgumentParser, Sequence[str]], None]] = {
 
 
 def _overview() -> str:
-    folder = Path(import_module("milkshed.runners").__path__[0])
+    folder = folder_of("runners")
     lines = ["usage: milkshed COMMAND [options]", "", "experiments:"]
     for name in runner_names():  # read rather than imported, which would load every model
         summary = ast.get_docstring(ast.parse((folder / f"{name}.py").read_bytes())) or ""

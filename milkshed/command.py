@@ -10,11 +10,11 @@ import traceback
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from milkshed.arguments import assignments, parse, solver_options
+from milkshed.discovery import folder_of
 from milkshed.errors import InputError, SolveError
 from milkshed.inspection import Finished, Inspection
 from milkshed.output import files, text
@@ -66,7 +66,7 @@ def exit_status(work: Callable[[], int]) -> int:
 
 def _place_in_a_model(error: Exception) -> str | None:
     """The line of a model file that failed, since a slip in an edited equation lies deep in Pyomo's traceback."""
-    folder = Path(import_module("milkshed.models").__path__[0])
+    folder = folder_of("models")
     ours = (folder, Path(__file__).parent / "solving", Path(__file__).parent / "output")
     frames = [
         frame for frame in traceback.extract_tb(error.__traceback__) if set(ours) & set(Path(frame.filename).parents)

@@ -1,10 +1,26 @@
 """Finding the runners and the data packages by their folders, so that a new model is listed nowhere."""
 
+from __future__ import annotations
+
 import pkgutil
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from milkshed.tables import DataSet
+
+if TYPE_CHECKING:
+    from milkshed.experiment import Experiment
+
+
+def folder_of(package: str) -> Path:
+    """Where `models`, `data` or `runners` lies, in a checkout or in an installed copy."""
+    return Path(import_module(f"milkshed.{package}").__path__[0])
+
+
+def runner(name: str) -> Experiment:
+    return import_module(f"milkshed.runners.{name.replace('-', '_')}").run
 
 
 def runner_names() -> list[str]:

@@ -10,4 +10,8 @@ class InputError(ValueError):
 
 
 class SolverChoiceError(InputError, SolveError):
-    """The named solver is not installed, not licensed or not made for this kind of model."""
+    """The named solver cannot be used: it is not installed, not licensed or unsuited."""
+
+
+class UnsuitedSolverError(SolverChoiceError):
+    """The named solver works, but is not made for this kind of model."""

@@ -56,7 +56,6 @@ class Experiment:
     dataset: DataSet | None
     parameters: Sequence[Parameter] = ()
     flags: Sequence[Flag] = ()
-    default_solver: str = "ipopt"
     starts_at_benchmark: bool = False  # the first model is calibrated to hold before any solve, as --check verifies
     # The distinct models that this runner solves, for solver_swap: a name, and the arguments that select it.
     cases: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -107,7 +106,7 @@ class Experiment:
         settings = Settings(self.parameters, layers)
         builtin = self.dataset.folder if self.dataset else Path(__file__).parent
         source = Source(builtin, builtin=True) if data is None else Source(Path(data))
-        return Job(source, settings, Solver(solver or self.default_solver, **how), solver_is_named=solver is not None)
+        return Job(source, settings, Solver(solver or Solver.name, **how), solver_is_named=solver is not None)
 
     def perform(
         self, job: Job, flags: Mapping[str, Any], sweep: Mapping[str, Any] | None = None, show: Sequence[str] = ()

@@ -89,6 +89,15 @@ class Parameter:
         return low, high
 
 
+def number_or_text(typed: str) -> int | float | str:
+    for kind in (int, float):
+        try:
+            return kind(typed)
+        except ValueError:
+            continue
+    return typed
+
+
 def _number(raw: Any) -> float:
     if isinstance(raw, str) and re.fullmatch(r"\s*[-+]?\d+(,\d+)+(\.\d+)?\s*", raw):
         raise ValueError(f"must be a number with a decimal point and no thousands separators, not '{raw}'")

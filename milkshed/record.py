@@ -9,10 +9,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from milkshed.discovery import folder_of
 from milkshed.solving import Solution
 from milkshed.solving.catalogue import ROUTES
 
@@ -66,7 +67,7 @@ def code_hash() -> str:
     """Users edit equations, so the version number alone does not identify the model that ran."""
     sources = {}
     for package in ("models", "data", "runners"):
-        folder = Path(import_module(f"milkshed.{package}").__path__[0])
+        folder = folder_of(package)
         for path in folder.rglob("*.py"):
             sources[f"{package}/{path.relative_to(folder).as_posix()}"] = path.read_text("utf-8", errors="replace")
     return digest(sources)

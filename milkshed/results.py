@@ -61,9 +61,7 @@ class Result:
     exhibits: dict[str, Exhibit] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # caveats that must travel with the numbers
     charts: dict[str, Chart] = field(default_factory=dict)
-    files: dict[str, Any] = field(
-        default_factory=dict
-    )  # a frame becomes NAME.csv, without its index; text becomes NAME
+    files: dict[str, Any] = field(default_factory=dict)  # a frame is saved as NAME.csv, and text as NAME
     failed: bool = False  # the tables are worth showing, but the command exits with status 1
     record: dict[str, Any] = field(default_factory=dict)  # the contents of run.json
 
@@ -99,3 +97,8 @@ def column(results: pd.DataFrame, variable: str, part: str) -> pd.Series:
     """One variable's baseline, counterfactual, change or percent_change, by index."""
     rows = results["variable"].to_numpy() == variable
     return pd.Series(results[part].to_numpy()[rows], index=results["index"].to_numpy()[rows])
+
+
+def full_names(results: pd.DataFrame) -> pd.Series:
+    """Each row's variable with its index, as in `land_rent.US`."""
+    return (results["variable"] + "." + results["index"]).str.rstrip(".")

@@ -1,5 +1,7 @@
 """Test a milk order reform against other elasticities."""
 
+from functools import partial
+
 import pandas as pd
 
 from milkshed.data.fmmo import US2017, load
@@ -8,7 +10,7 @@ from milkshed.experiment import experiment
 from milkshed.job import Job
 from milkshed.models.fmmo import intervals, sensitivity
 from milkshed.models.fmmo.parameters import PARAMETERS, describe_policy
-from milkshed.results import Exhibit, Result
+from milkshed.results import Exhibit, Result, full_names
 from milkshed.sweeps.monte_carlo import quasi_random
 from milkshed.sweeps.pool import record_of
 
@@ -43,7 +45,7 @@ def monte_carlo(
     policy = {
         name: value for name, value in job.settings.used.items() if name.split(".")[0] not in ("draws", "seed", "range")
     }
-    solver = sensitivity.DrawSolver(models.data, job.detached())
+    solver = partial(sensitivity.draw_solver, models.data, job.detached())
     draws = job.pool.run(solver, inputs.to_dict("records"), [job.data.hashes, policy, job.solver, job.solver_is_named])
     changes = pd.DataFrame({number: draw.values for number, draw in enumerate(draws, 1) if not draw.error}).T
     if changes.empty:
@@ -62,7 +64,7 @@ def monte_carlo(
         )
     limits = pd.DataFrame(ranges, index=["from", "to"]).T.assign(central=models.central).rename_axis("Elasticity")
     result.exhibits["ranges"] = Exhibit("Ranges of the draws", limits, 3, printed=False)
-    changes.columns = (central["variable"] + "." + central["index"]).str.rstrip(".")
+    changes.columns = full_names(central)
     status = inputs.assign(residual=[draw.residual for draw in draws], error=[draw.error for draw in draws])
     result.files["draws"] = status.join(changes).reset_index()
     return result

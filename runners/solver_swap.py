@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Iterator, Mapping
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from milkshed.discovery import runner_names
-from milkshed.errors import InputError, SolveError, SolverChoiceError
+from milkshed import discovery
+from milkshed.errors import InputError, SolveError, UnsuitedSolverError
 from milkshed.experiment import Experiment, Flag, experiment
 from milkshed.job import Job
 from milkshed.names import fold, suggest
@@ -48,10 +47,12 @@ def run(job: Job, models: list[str] | None, solvers: list[str] | None, forms: li
         start = time.perf_counter()
         try:
             result = runner(**arguments, solver=solver, form=form, solver_options=job.solver.options)
+        except UnsuitedSolverError:
+            row["Result"] = "not applicable"
+            continue
         except (SolveError, InputError) as error:
-            is_unsuited = isinstance(error, SolverChoiceError) and bool(solver in ROUTES and ROUTES[solver].version())
-            row["Result"] = "not applicable" if is_unsuited and "licence" not in str(error) else "FAILED"
-            notes += [f"{case}, {solver}: {str(error).splitlines()[0]}"] * (row["Result"] == "FAILED")
+            row["Result"] = "FAILED"
+            notes.append(f"{case}, {solver}: {str(error).splitlines()[0]}")
             continue
         values = result.results.set_index(["variable", "index"])[["baseline", "counterfactual", "change"]]
         gap = disagreement(references.setdefault(case, values), values)
@@ -63,7 +64,7 @@ def run(job: Job, models: list[str] | None, solvers: list[str] | None, forms: li
 
 
 def cases(wanted: list[str] | None) -> Iterator[tuple[str, Experiment, Mapping[str, Any]]]:
-    runners = {name: import_module(f"milkshed.runners.{name}").run for name in runner_names()}
+    runners = {name: discovery.runner(name) for name in discovery.runner_names()}
     runners = {name.replace("_", "-"): runner for name, runner in runners.items() if runner.cases}
     words = {
         name: fold(name + str(runner.scenario_folder and runner.scenario_folder.parent.name))

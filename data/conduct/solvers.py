@@ -3,7 +3,7 @@
 from functools import partial
 
 from milkshed.algebra import Model
-from milkshed.errors import SolveError, SolverChoiceError
+from milkshed.errors import SolveError, UnsuitedSolverError
 from milkshed.job import Job
 from milkshed.models.conduct.equilibrium import Solvers
 from milkshed.solving import Solution
@@ -26,7 +26,7 @@ def method_for(job: Job, method: str | None) -> str:
     if job.solver.name != "highs":
         return method or "mcp"
     if method == "mcp":
-        raise SolverChoiceError("HiGHS cannot solve an MCP. Use --method qp or price-qp, or choose ipopt or pounce.")
+        raise UnsuitedSolverError("HiGHS cannot solve an MCP. Use --method qp or price-qp, or choose ipopt or pounce.")
     return method or "qp"
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.global_set import GlobalSetBase
 
 from milkshed.algebra import Model
@@ -157,7 +158,8 @@ def compile_model(model: Model) -> Compiled:
     """The model's translation, made anew if an equation was edited or a variable fixed or freed."""
     compiled = _cache.pop(model, None)
     if compiled is None or not compiled.describes(model):
-        compiled = Compiled(model)
+        with PauseGC():  # translation makes many small objects and no garbage
+            compiled = Compiled(model)
     _cache[model] = compiled
     # A rule that refers to its model keeps the model alive through this cache, so weak keys are not enough.
     if len(_cache) > _MODELS_KEPT:

@@ -8,7 +8,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from milkshed.errors import InputError, SolverChoiceError
+from milkshed.errors import InputError, UnsuitedSolverError
 from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.compiled import Compiled, Numbers
 from milkshed.solving.solution import Attempt, Vector
@@ -63,7 +63,7 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
 def _coefficients(compiled: Compiled) -> NumpyFunction:
     hessian = ca.jacobian(compiled.gradient, compiled.x)
     if compiled.system.pairs or any(ca.depends_on(part, compiled.x) for part in (compiled.jacobian, hessian)):
-        raise SolverChoiceError(
+        raise UnsuitedSolverError(
             "HiGHS solves linear and quadratic programmes, and this model has complementarity pairs or nonlinear "
             "equations. Choose ipopt or pounce."
         )

@@ -71,9 +71,8 @@ class PairedSystem:
                 stalls = stalls + 1 if point is None or point.residual > best.residual / 10 else 0
                 if point is not None and point.residual < best.residual:
                     best = point
-                if best.residual <= TOLERANCE and stalls >= (
-                    1 if best.residual < 10 * EXACT else 2
-                ):  # only rounding error is left
+                patience = 1 if best.residual < 10 * EXACT else 2
+                if best.residual <= TOLERANCE and stalls >= patience:  # only rounding error is left
                     return best.z, best.residual, steps
             start = best
         return best.z, best.residual, steps
@@ -112,9 +111,11 @@ class PairedSystem:
     def _search(
         self, point: _Point, step: Vector | None, p: Vector, box: Box, accept: Callable[[_Point, float], bool]
     ) -> _Point | None:
-        for halvings in range(0 if step is None else 20):
+        if step is None:
+            return None
+        for halvings in range(20):
             length = 0.5**halvings
-            if step is not None and accept(trial := self._at(point.z + length * step, p, box), length):
+            if accept(trial := self._at(point.z + length * step, p, box), length):
                 return trial
         return None
 

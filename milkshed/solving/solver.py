@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.gc_manager import PauseGC
 
 from milkshed.algebra import Model
-from milkshed.errors import InputError, SolveError, SolverChoiceError
+from milkshed.errors import InputError, SolveError, UnsuitedSolverError
 from milkshed.names import suggest
 from milkshed.solving.compiled import Compiled, compile_model
 from milkshed.solving.external import External
@@ -47,8 +46,7 @@ class Solver:
 
     def solve(self, model: Model) -> Solution:
         start = time.perf_counter()
-        with PauseGC():  # translation makes many small objects and no garbage
-            compiled = compile_model(model)
+        compiled = compile_model(model)
         before = compiled.values()
         try:
             with contextlib.redirect_stdout(sys.stderr), np.errstate(all="ignore"):
@@ -123,7 +121,7 @@ class _Search:
             yield self._stage(name, "regularised", partial(run, {"qp_regularization_value": 1e-7, **solver.options}))
         elif name == "path":
             if compiled.has_objective:
-                raise SolverChoiceError(
+                raise UnsuitedSolverError(
                     "PATH solves equilibria, and this model has an objective. Choose ipopt or pounce."
                 )
             path = External(name, solver.options, solver.log)

@@ -16,7 +16,8 @@ import pandas as pd
 
 from milkshed.errors import InputError, SolveError
 from milkshed.names import match, suggest
-from milkshed.results import RESULT_COLUMNS, Chart, Exhibit, Result
+from milkshed.parameters import number_or_text
+from milkshed.results import RESULT_COLUMNS, Chart, Exhibit, Result, full_names
 from milkshed.sweeps.pool import Draw, Settings, record_of
 from milkshed.tables import Source
 
@@ -123,7 +124,7 @@ def _values(name: str, given: Any) -> list[Any]:
     if not isinstance(given, str):
         values = np.ravel(given).tolist()
     elif ":" not in given:  # text that itself holds commas is listed with semicolons
-        values = [_number_or_text(item.strip()) for item in given.split(";" if ";" in given else ",") if item.strip()]
+        values = [number_or_text(item.strip()) for item in given.split(";" if ";" in given else ",") if item.strip()]
     else:
         try:
             start, end, count = given.split(":")
@@ -132,22 +133,15 @@ def _values(name: str, given: Any) -> list[Any]:
             raise InputError(f"--sweep {name}={given}: write FROM:TO:COUNT, as in 0:1:11, or a list.") from None
         if not 2 <= size <= MOST_POINTS:
             raise InputError(f"--sweep {name}={given}: the count must be from 2 to {MOST_POINTS:,}.")
-        values = [_number_or_text(f"{value:.12g}") for value in np.linspace(*ends, size)]
+        values = [number_or_text(f"{value:.12g}") for value in np.linspace(*ends, size)]
     if not values:
         raise InputError(f"--sweep {name}: give some values, as in {name}=0,0.5,1.")
     return values
 
 
-def _number_or_text(item: str) -> float | str:
-    try:
-        return int(item) if item.lstrip("-").isdigit() else float(item)
-    except ValueError:
-        return item
-
-
 def _summary(rows: pd.DataFrame, show: Sequence[str]) -> pd.DataFrame:
     """The chosen results by point or, by default, the totals that move."""
-    rows = rows.assign(name=(rows["variable"] + "." + rows["index"]).str.rstrip("."))
+    rows = rows.assign(name=full_names(rows))
     changes, levels = (rows.pivot(index="point", columns="name", values=part) for part in ("change", "counterfactual"))
     described = rows.drop_duplicates("name").set_index("name")
     names = []

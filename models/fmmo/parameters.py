@@ -92,7 +92,7 @@ def apply_elasticities(m: Model, settings: Settings) -> None:
 def apply_policy(m: Model, settings: Settings) -> None:
     m.removed.store_values(settings.indexed("removed", m.regions))
     m.wedge_scale.store_values(settings.indexed("wedge_scale", m.regions, m.products, m.components, needed=m.uses))
-    m.milk_trade_cost.store_values(settings.get("milk_trade_cost") or 1.0)  # unset, where a runner finds it
+    m.milk_trade_cost.store_values(settings.get("milk_trade_cost", default=TRADE_COST.default))
     for region, cap in settings.indexed("quota", m.regions, partial=True).items():
         m.quota[region] = cap
         m.quota_rent[region].unfix()

@@ -1,7 +1,6 @@
 """How the results depend on the elasticities: the cases of Table D.5, and the ranges of a Monte Carlo."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 import pyomo.environ as pyo
@@ -12,7 +11,7 @@ from milkshed.job import Job
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
 from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.parameters import ELASTICITIES, apply_policy, todays_model
-from milkshed.models.fmmo.symbols import MILLION
+from milkshed.models.fmmo.tables import welfare
 from milkshed.parameters import Parameter
 from milkshed.record import stage_counts
 from milkshed.results import Exhibit, Outcome, column, diff
@@ -64,22 +63,21 @@ def _cases(central: Mapping[str, float]) -> dict[str, dict[str, float]]:
 
 
 def _row(results: pd.DataFrame, data: Benchmark) -> dict[tuple[str, str], float]:
-    spending = data.spending / MILLION
-    surplus, welfare = (column(results, name, "change") for name in ("consumer_surplus", "welfare"))
+    table6 = welfare(results, data).frame
 
-    def percent(variable: str, index: str = "") -> float:
-        return column(results, variable, "percent_change")[index]
+    def percent(variable: str) -> float:
+        return column(results, variable, "percent_change").item()
 
     return {
         ("Milk", "value, %"): percent("us_milk_value"),
         ("Milk", "share shipped, points"): column(results, "us_milk_share_shipped", "change").item(),
         ("Dairy products", "value, %"): percent("us_product_value"),
         ("Dairy products", "exports, %"): percent("us_export_value"),
-        ("U.S.", "consumer surplus, %"): 100 * surplus[NATION] / spending[data.regions].sum(),
-        ("U.S.", "land rents, %"): percent("land_rent", NATION),
-        ("U.S.", "welfare, %"): 100 * welfare[NATION] / spending.sum(),
-        (WORLD, "consumer surplus, %"): 100 * surplus[WORLD] / spending.get(WORLD, float("nan")),
-        (WORLD, "welfare, %"): 100 * welfare[WORLD] / spending.sum(),
+        ("U.S.", "consumer surplus, %"): table6.at[NATION, ("Consumer surplus", "%")],
+        ("U.S.", "land rents, %"): table6.at[NATION, ("Land rents", "%")],
+        ("U.S.", "welfare, %"): table6.at[NATION, ("Social welfare", "%")],
+        (WORLD, "consumer surplus, %"): table6.at[WORLD, ("Consumer surplus", "%")],
+        (WORLD, "welfare, %"): table6.at[WORLD, ("Social welfare", "%")],
     }
 
 
@@ -146,12 +144,6 @@ class Resolver:
         return outcomes(m, self.data)
 
 
-@dataclass(frozen=True)
-class DrawSolver:
-    """What is sent to each process, which builds its own models from it."""
-
-    data: Benchmark
-    job: Job
-
-    def __call__(self) -> Callable[[Mapping[str, float]], Draw]:
-        return Resolver(self.data, self.job).draw
+def draw_solver(data: Benchmark, job: Job) -> Callable[[Mapping[str, float]], Draw]:
+    """Called once in each process, which builds its own models."""
+    return Resolver(data, job).draw

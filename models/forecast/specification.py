@@ -14,6 +14,7 @@ from pyomo.environ import Constraint, Expression
 from milkshed.algebra import Model, Term
 from milkshed.errors import InputError
 from milkshed.models.forecast.series import BEHAVIOURAL, REMOVALS, SERIES
+from milkshed.solving.system import is_variable
 
 Columns = Mapping[str, np.ndarray]  # series by name, all over the same quarters
 
@@ -89,11 +90,11 @@ def read_specification(m: Model) -> Specification:
             left, right = item.expr.args if component.ctype is Constraint else (None, item.expr)
             if _coefficients(left):
                 left, right = right, left
-            if _is_variable(left) and _name(left) in REMOVALS:
+            if is_variable(left) and _name(left) in REMOVALS:
                 continue  # its regressions are the Expressions
             if _coefficients(right):
                 regressions.append(_regression(m, component.name, number, left, right))
-            elif _is_variable(left):
+            elif is_variable(left):
                 identities[_name(left)] = Formula(right)
             elif left is not None:
                 raise InputError(f"Equation {component.name} has no coefficients. Write it as VARIABLE[t] == ...")
@@ -157,10 +158,6 @@ def _without(part: Term, coefficient: Term) -> Term | None:
 def _coefficients(expression: Term) -> list[Term]:
     leaves = [] if expression is None else identify_mutable_parameters(expression)
     return [leaf for leaf in leaves if _name(leaf) == "beta"]
-
-
-def _is_variable(expression: Term) -> bool:
-    return hasattr(expression, "is_variable_type") and expression.is_variable_type()
 
 
 def _name(leaf: Term) -> str:

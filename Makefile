@@ -12,13 +12,14 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/python .ci/typecheck.py
+	$(BIN)/python .ci/check_package.py
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python benchmarks/run_all.py
 
 equations: .venv/installed
 	$(BIN)/milkshed equations docs/equations
+	$(BIN)/milkshed parameters docs/parameters
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Milkshed needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'

@@ -13,7 +13,7 @@ import milkshed
 from milkshed.algebra import Model
 from milkshed.data.fmmo import US2017, load
 from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.solving import mirror
 from milkshed.solving.catalogue import ROUTES, pyomo_solver
 from milkshed.solving.compiled import compile_model

@@ -10,7 +10,7 @@ from measure import median_seconds, run_python, target
 
 import milkshed
 from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 
 SIZES = (12, 48, 120)
 ABOUT = 1.25  # how much faster than the flows a cost may grow

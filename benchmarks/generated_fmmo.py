@@ -9,7 +9,7 @@ import pandas as pd
 from milkshed.data.fmmo import US2017, load
 from milkshed.models.fmmo.calibration import WORLD, Benchmark
 from milkshed.models.fmmo.parameters import PARAMETERS
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.tables import Source
 
 

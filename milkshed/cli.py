@@ -8,9 +8,10 @@ from importlib import metadata
 from pathlib import Path
 
 from milkshed.command import BAD_INPUT, SOLVED, exit_status
-from milkshed.discovery import data_sets, folder_of, runner, runner_names
+from milkshed.common.discovery import data_sets, folder_of, runner, runner_names
+from milkshed.common.names import match, suggest
+from milkshed.common.staging import write_text
 from milkshed.errors import InputError
-from milkshed.names import match, suggest
 from milkshed.solving.catalogue import ROUTES
 
 
@@ -70,11 +71,21 @@ def _template(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
 def _equations(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
     """Write each model's equations as a Markdown page, from its source."""
     from milkshed.export.pages import equation_pages
-    from milkshed.output.files import write_text
 
+    _write_pages(equation_pages, parser, arguments)
+
+
+def _parameters(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
+    """Write each model's parameters as a Markdown page, from their declarations."""
+    from milkshed.export.parameter_pages import parameter_pages
+
+    _write_pages(parameter_pages, parser, arguments)
+
+
+def _write_pages(pages: Callable[[], dict[str, str]], parser: argparse.ArgumentParser, given: Sequence[str]) -> None:
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args(arguments).folder
-    for name, page in equation_pages().items():
+    folder = parser.parse_args(given).folder
+    for name, page in pages().items():
         write_text(folder / f"{name}.md", page)
         print(f"Wrote {folder / name}.md")
 
@@ -83,6 +94,7 @@ TOOLS: dict[str, Callable[[argparse.ArgumentParser, Sequence[str]], None]] = {
     "solvers": _solvers,
     "template": _template,
     "equations": _equations,
+    "parameters": _parameters,
 }
 
 

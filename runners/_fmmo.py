@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 from milkshed.algebra import Model
+from milkshed.common.names import some
 from milkshed.data.fmmo.loader import Data
 from milkshed.errors import InputError, SolveError
-from milkshed.job import Job
-from milkshed.models.fmmo import summary
 from milkshed.models.fmmo.milk_trade import gross_flows, markets, nearest_flows, overdrawn_regions
 from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes
-from milkshed.models.fmmo.tables import result_tables
-from milkshed.names import some
+from milkshed.reports.fmmo import summary
+from milkshed.reports.fmmo.tables import result_tables
 from milkshed.results import Outcome, Result, diff
+from milkshed.running.job import Job
 
 # Ipopt's time grows much faster than the model. Beyond this many product flows, Newton goes first by default.
 LARGE = 5_000

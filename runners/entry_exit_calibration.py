@@ -3,11 +3,11 @@
 from milkshed.data.entry_exit.panel import SIMULATED, TABLE, load_panel, panel_notes
 from milkshed.errors import InputError
 from milkshed.experiment import experiment
-from milkshed.job import Job
 from milkshed.models.entry_exit.calibration import ASSUMED, calibrate
-from milkshed.models.entry_exit.calibration_summary import summarise
 from milkshed.models.entry_exit.estimation import NotIdentified
+from milkshed.reports.entry_exit.calibration_summary import summarise
 from milkshed.results import Result
+from milkshed.running.job import Job
 
 
 @experiment(SIMULATED, parameters=ASSUMED)

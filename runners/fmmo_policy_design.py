@@ -3,19 +3,19 @@
 import pandas as pd
 
 from milkshed.algebra import Model
+from milkshed.common.progress import progress
 from milkshed.data.fmmo import US2017, load
 from milkshed.errors import SolveError, SolverChoiceError
 from milkshed.experiment import experiment
-from milkshed.job import Job
 from milkshed.models.fmmo import design as designs
 from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.parameters import ELASTICITIES, PARAMETERS, ROLES, apply_policy, todays_model
 from milkshed.parameters import Parameter
-from milkshed.progress import progress
+from milkshed.parameters.scenarios import scenario_text
+from milkshed.parameters.settings import Settings
 from milkshed.results import Exhibit, Result, diff
 from milkshed.runners._fmmo import compare, equilibrium
-from milkshed.scenarios import scenario_text
-from milkshed.settings import Settings
+from milkshed.running.job import Job
 from milkshed.solving.starts import restore, save
 
 OWN_PARAMETERS = (

@@ -2,11 +2,11 @@
 
 from milkshed.data.fmmo import US2017, load
 from milkshed.experiment import Flag, experiment
-from milkshed.job import Job
 from milkshed.models.fmmo.elasticities import TABLES, calibration_tables
 from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, describe_policy, todays_model
 from milkshed.results import Result
 from milkshed.runners._fmmo import compare, equilibrium
+from milkshed.running.job import Job
 
 MORE_TABLES = Flag("tables", "also print these tables; with no number, all six", str, choices=tuple(TABLES), many=True)
 

@@ -7,10 +7,11 @@ import pandas as pd
 from milkshed.data.fmmo import US2017, load
 from milkshed.errors import SolveError
 from milkshed.experiment import experiment
-from milkshed.job import Job
-from milkshed.models.fmmo import intervals, sensitivity
+from milkshed.models.fmmo import sensitivity
 from milkshed.models.fmmo.parameters import PARAMETERS, describe_policy
+from milkshed.reports.fmmo import intervals
 from milkshed.results import Exhibit, Result, full_names
+from milkshed.running.job import Job
 from milkshed.sweeps.monte_carlo import quasi_random
 from milkshed.sweeps.pool import record_of
 

@@ -6,11 +6,11 @@ import pandas as pd
 
 from milkshed.data.fmmo import US2017, load
 from milkshed.experiment import experiment
-from milkshed.job import Job
 from milkshed.models.fmmo import trade_costs
 from milkshed.models.fmmo.parameters import PARAMETERS, REMOVED, TRADE_COST, apply_policy, describe_policy, todays_model
 from milkshed.results import Exhibit, Outcome, Result, diff
 from milkshed.runners._fmmo import compare, equilibrium
+from milkshed.running.job import Job
 
 OWN_DEFAULTS = (
     replace(REMOVED, default=0.0),

@@ -1,17 +1,17 @@
 """Market conduct: a structure of milk marketing boards against competition."""
 
+from milkshed.common.progress import progress
 from milkshed.data.conduct import KYUSHU
 from milkshed.data.conduct.loader import load_market
 from milkshed.data.conduct.solvers import method_for, solvers_of
 from milkshed.experiment import Flag, experiment
-from milkshed.job import Job
-from milkshed.models.conduct import summary
 from milkshed.models.conduct.equilibrium import METHODS, Economy
 from milkshed.models.conduct.parameters import PARAMETERS, baseline_and_counterfactual
 from milkshed.models.conduct.structure import Structure
 from milkshed.models.conduct.survey import MOST_REGIONS_SURVEYED, Survey, exits_to_solve, structures_to_survey
-from milkshed.progress import progress
+from milkshed.reports.conduct import summary
 from milkshed.results import Result
+from milkshed.running.job import Job
 
 FLAGS = (
     Flag(

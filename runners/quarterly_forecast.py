@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
+from milkshed.common.progress import progress
 from milkshed.data.forecast import UNITED_STATES, load, read_quarter, read_vintages
 from milkshed.experiment import Flag, experiment
-from milkshed.job import Job
 from milkshed.models.forecast.backtest import hold_out, roll_origin
-from milkshed.models.forecast.caveats import caveats
 from milkshed.models.forecast.methods import Forecaster
 from milkshed.models.forecast.outlook import forecast_from
 from milkshed.models.forecast.parameters import PARAMETERS
-from milkshed.models.forecast.summary import summarise
-from milkshed.progress import progress
+from milkshed.reports.forecast.caveats import caveats
+from milkshed.reports.forecast.summary import summarise
 from milkshed.results import Result
+from milkshed.running.job import Job
 
 
 @experiment(

@@ -2,11 +2,11 @@
 
 from milkshed.data.entry_exit.parameters import GERMANY, load_parameters, paper_notes
 from milkshed.experiment import experiment
-from milkshed.job import Job
 from milkshed.models.entry_exit.equilibrium import solve_both
 from milkshed.models.entry_exit.parameters import PARAMETERS, industry_from, quota_from
-from milkshed.models.entry_exit.summary import summarise
+from milkshed.reports.entry_exit.summary import summarise
 from milkshed.results import Result
+from milkshed.running.job import Job
 
 CASES = {
     "quota schedule": {"settings": {"horizon": 8}},

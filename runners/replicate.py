@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from milkshed.discovery import data_packages
+from milkshed.common.discovery import data_packages
+from milkshed.common.names import match, suggest
+from milkshed.common.progress import progress
 from milkshed.errors import InputError
 from milkshed.experiment import Flag, experiment
-from milkshed.job import Job
-from milkshed.names import match, suggest
-from milkshed.progress import progress
 from milkshed.results import Chart, Exhibit, Outcome, Result, diff
+from milkshed.running.job import Job
 
 FLAGS = (
     Flag("models", "the papers to replicate, by their folder in models/ (default: all)", str, many=True),

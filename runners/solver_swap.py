@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from milkshed import discovery
+from milkshed.common import discovery
+from milkshed.common.names import fold, suggest
+from milkshed.common.progress import progress
 from milkshed.errors import InputError, SolveError, UnsuitedSolverError
 from milkshed.experiment import Experiment, Flag, experiment
-from milkshed.job import Job
-from milkshed.names import fold, suggest
-from milkshed.progress import progress
 from milkshed.results import Chart, Exhibit, Outcome, Result, diff
+from milkshed.running.job import Job
 from milkshed.solving.catalogue import ROUTES
 from milkshed.solving.forms import FORMS
 

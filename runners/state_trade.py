@@ -1,13 +1,13 @@
 """State exports, imports and interstate trade by gravity, and each state's exposure to a shock."""
 
+from milkshed.common.progress import progress
 from milkshed.data.gravity import SOYBEANS_AND_WHEAT, load
 from milkshed.experiment import Flag, experiment
-from milkshed.job import Job
 from milkshed.models.gravity.equilibria import study_good
 from milkshed.models.gravity.parameters import ELASTICITIES, PARAMETERS, by_good, read_shocks
-from milkshed.models.gravity.summary import summarise
-from milkshed.progress import progress
+from milkshed.reports.gravity.summary import summarise
 from milkshed.results import Result
+from milkshed.running.job import Job
 
 
 @experiment(

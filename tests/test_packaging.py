@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from checkouts import LIBRARIES, OFFLINE, ROOT, SCRIPTS, SOURCE, clone, shell
 
-from milkshed.discovery import runner_names
+from milkshed.common.discovery import runner_names
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
 HEADLINE = "U.S. consumers +342.5; foreign consumers -47.0; U.S. landowners -85.5"

@@ -4,14 +4,14 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from milkshed.common.names import match, some, suggest
 from milkshed.data.conduct.checks import check_curves, check_observations, check_prices
 from milkshed.data.conduct.tables import DEMAND_CURVE, SUPPLY_CURVE, TABLES
 from milkshed.errors import InputError
 from milkshed.models.conduct.calibration import demand_curves, supply_curves
 from milkshed.models.conduct.market import MOST_REGIONS, OUTLETS, ROUTE, Market, Observations, Units, flow_totals
 from milkshed.models.conduct.parameters import PARAMETERS
-from milkshed.names import match, some, suggest
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems, Source
 
 PRICES = ("guaranteed_price", "standard_price")

@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from milkshed.comparison import Comparison, Gap
 from milkshed.data.conduct import FOLDER, KYUSHU, KYUSHU_OBSERVED
 from milkshed.data.conduct.loader import load_market
 from milkshed.data.conduct.solvers import method_for, solvers_of
 from milkshed.data.conduct.tables import DEMAND_CURVE, SUPPLY_CURVE
-from milkshed.job import Job
 from milkshed.models.conduct.equilibrium import Economy
-from milkshed.models.conduct.exhibits import OUTLET_TITLES, flow_table, price_table
 from milkshed.models.conduct.market import Market
 from milkshed.models.conduct.structure import Case, Structure
+from milkshed.reports.conduct.exhibits import OUTLET_TITLES, flow_table, price_table
+from milkshed.results.comparison import Comparison, Gap
+from milkshed.running.job import Job
 from milkshed.tables import Source
 
 COALITIONS = {2: "none", 3: "monopoly", 4: "cournot", 5: "2,3,4"}

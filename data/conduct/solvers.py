@@ -4,8 +4,8 @@ from functools import partial
 
 from milkshed.algebra import Model
 from milkshed.errors import SolveError, UnsuitedSolverError
-from milkshed.job import Job
 from milkshed.models.conduct.equilibrium import Solvers
+from milkshed.running.job import Job
 from milkshed.solving import Solution
 
 SMALL_PLAN = 500

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from milkshed.common.names import match, some, suggest
 from milkshed.models.entry_exit.parameters import PARAMETERS, TABLE_1
-from milkshed.names import match, some, suggest
 from milkshed.tables import Column, DataSet, Problems, Source, Table
 
 TABLE = Table("parameters", (Column("name", "name", aliases=("parameter",)), Column("value", low=None)), key=("name",))

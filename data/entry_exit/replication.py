@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from milkshed.comparison import Comparison, Gap
 from milkshed.data.entry_exit.parameters import GERMANY, load_parameters
-from milkshed.job import Job
 from milkshed.models.entry_exit.equilibrium import solve_both
 from milkshed.models.entry_exit.outcomes import by_period
 from milkshed.models.entry_exit.parameters import Industry, Quota
+from milkshed.results.comparison import Comparison, Gap
+from milkshed.running.job import Job
 from milkshed.tables import Source
 
 PUBLISHED = Path(__file__).parent / "published"

@@ -4,7 +4,7 @@ from milkshed.algebra import Model
 from milkshed.data.fmmo.layout import US2017
 from milkshed.data.fmmo.loader import load
 from milkshed.models.fmmo.parameters import PARAMETERS, todays_model
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.tables import Source
 
 DATASETS = (US2017,)

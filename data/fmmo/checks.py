@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from milkshed.common.names import match
 from milkshed.errors import InputError
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
-from milkshed.names import match
 from milkshed.results import join_keys
 from milkshed.tables import Problems, Source
 

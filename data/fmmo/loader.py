@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from milkshed.common.names import match, suggest
 from milkshed.data.fmmo import checks, raw_shipments
 from milkshed.data.fmmo.layout import FOLDER, STATE_REGIONS, tables
 from milkshed.models.fmmo.calibration import Benchmark
-from milkshed.names import match, suggest
 from milkshed.output import states
+from milkshed.parameters.settings import Settings
 from milkshed.results import Exhibit
-from milkshed.settings import Settings
 from milkshed.tables import Problems, Source
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from milkshed.names import fold, match, suggest
+from milkshed.common.names import fold, match, suggest
 from milkshed.output.states import state_code
 from milkshed.results import Exhibit
 from milkshed.tables import Problems, Source

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from milkshed.comparison import Comparison, Gap, rounding
 from milkshed.data.fmmo.layout import FOLDER, US2017
 from milkshed.data.fmmo.loader import load
-from milkshed.job import Job
 from milkshed.models.fmmo import sensitivity
 from milkshed.models.fmmo.calibration import Benchmark
 from milkshed.models.fmmo.elasticities import TABLES, calibration_tables
 from milkshed.models.fmmo.parameters import PARAMETERS, todays_model
-from milkshed.models.fmmo.tables import result_tables
 from milkshed.models.fmmo.trade_costs import autarky_threshold
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
+from milkshed.reports.fmmo.tables import result_tables
+from milkshed.results.comparison import Comparison, Gap, rounding
+from milkshed.running.job import Job
 from milkshed.tables import Source
 
 PUBLISHED = FOLDER / "published"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from milkshed.common.names import some
 from milkshed.models.forecast.series import SERIES
-from milkshed.names import some
 
 IMPOSSIBLE = 0.5  # a gap in an identity, as a share, that no revision explains
 WORTH_A_NOTE = 0.02

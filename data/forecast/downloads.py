@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from milkshed.common.names import fold, some
 from milkshed.data.forecast.dates import read_dates
 from milkshed.errors import InputError
 from milkshed.models.forecast.history import BARRELS_LEFT
 from milkshed.models.forecast.series import PRODUCT_PRICES
-from milkshed.names import fold, some
 from milkshed.tables import Column, Problems, Source, Table, parse_number
 
 HEADER_WITHIN = 20  # rows

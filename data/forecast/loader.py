@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from milkshed.common.names import fold, some
 from milkshed.data.forecast.checks import disagreements, faults
 from milkshed.data.forecast.downloads import Download, layout_of, read_download
 from milkshed.errors import InputError
 from milkshed.models.forecast.energy_index import tornqvist
 from milkshed.models.forecast.series import BEHAVIOURAL, SERIES
-from milkshed.names import fold, some
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.tables import Column, DataSet, Problems, Source, Table, parse_quarter
 
 STAND_INS = ("WG", "EI", "BTRPP", "NDMPP")  # series that are often not the report's own may say so in their heading

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from milkshed.comparison import Comparison, Gap
 from milkshed.data.forecast.loader import UNITED_STATES, load
-from milkshed.job import Job
 from milkshed.models.forecast.estimation import Estimate
 from milkshed.models.forecast.methods import METHODS, Forecaster
+from milkshed.results.comparison import Comparison, Gap
+from milkshed.running.job import Job
 from milkshed.tables import Source
 
 PUBLISHED = Path(__file__).parent / "published"

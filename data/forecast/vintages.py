@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from milkshed.common.names import match, suggest
 from milkshed.data.forecast.dates import read_dates
 from milkshed.models.forecast.series import FORECAST, SERIES
-from milkshed.names import match, suggest
 from milkshed.tables import Column, Problems, Source, Table
 
 VINTAGES = Table(

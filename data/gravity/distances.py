@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from milkshed.common.names import some, suggest
 from milkshed.errors import InputError
 from milkshed.models.gravity.calibration import LEAST_MILES
-from milkshed.names import some, suggest
 from milkshed.tables import Column, Problems, Source, Table
 from milkshed.tables.layout import nearest
 from milkshed.tables.problems import MOST_LISTED

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from milkshed.common.names import match, suggest
 from milkshed.data.gravity.distances import COORDINATES, DISTANCES, check_routes, describe_miles, read_miles
 from milkshed.models.gravity.calibration import ALL_EXPORTED, Accounts
-from milkshed.names import match, suggest
 from milkshed.tables import Column, DataSet, Problems, Source, Table
 
 MOST_GOODS, MOST_STATES, MOST_PORTS = 200, 250, 250

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from milkshed.comparison import Comparison, Gap
 from milkshed.data.gravity.loader import SOYBEANS_AND_WHEAT, load
-from milkshed.job import Job
 from milkshed.models.gravity.equilibria import study_good
-from milkshed.models.gravity.exhibits import TOTAL, title_of, trade_table
 from milkshed.models.gravity.parameters import ELASTICITIES, by_good
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
+from milkshed.reports.gravity.exhibits import TOTAL, title_of, trade_table
+from milkshed.results.comparison import Comparison, Gap
+from milkshed.running.job import Job
 from milkshed.tables import Source
 
 PUBLISHED_TABLES = {"osd": "table1_soybeans", "wht": "table2_wheat"}

@@ -7,9 +7,9 @@ from milkshed.algebra import Model
 
 def export(model: Model, path: Path) -> list[Path]:
     """Write the model in the format that the file's suffix names. Returns the files written."""
+    from milkshed.common.staging import write_text
     from milkshed.export.nl import write_nl
     from milkshed.export.pages import latex_document
-    from milkshed.output.files import write_text
 
     if path.suffix.lower() == ".nl":
         return write_nl(model, path)

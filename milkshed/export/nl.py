@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from milkshed.algebra import Model
-from milkshed.output.staging import staged
+from milkshed.common.staging import staged
 from milkshed.solving import mirror
 from milkshed.solving.compiled import compile_model
 from milkshed.solving.structure import starting_point

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from milkshed.algebra import Model
-from milkshed.discovery import data_packages
+from milkshed.common.discovery import data_packages
 from milkshed.export.latex import escaped
 from milkshed.export.statements import SYMBOL_KINDS, Statement, statements, symbols
 
@@ -40,12 +40,12 @@ def markdown_page(name: str, models: Mapping[str, Model]) -> str:
         new = [statement for statement in statements(model) if statement not in shown]
         parts += [f"## {title}", *(["Only what differs from the above."] if shown else [])]
         for statement in new:
-            parts.append(f"**`{statement.name}`** {_plain(statement.doc)}".rstrip())
+            parts.append(f"**`{statement.name}`** {plain_markdown(statement.doc)}".rstrip())
             parts += [f"```math\n{_aligned(statement)}\n```"] if statement.lines else []
         shown += new
     for kind in SYMBOL_KINDS:
         described = dict(entry for model in models.values() for entry in symbols(model, kind))
-        rows = [f"| `{symbol}` | {_plain(doc)} |" for symbol, doc in described.items()]
+        rows = [f"| `{symbol}` | {plain_markdown(doc)} |" for symbol, doc in described.items()]
         parts += [f"## {kind}", "\n".join(["| Name | Meaning |", "|---|---|", *rows])] if rows else []
     return "\n\n".join(parts) + "\n"
 
@@ -54,5 +54,5 @@ def _aligned(statement: Statement) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {line}" for line in statement.lines) + "\n\\end{aligned}"
 
 
-def _plain(text: str) -> str:
+def plain_markdown(text: str) -> str:
     return re.sub(r"([*|<$])", r"\\\1", text)

@@ -1,19 +1,17 @@
 """An exhibit as rows of text, rounded once for both the terminal and the report."""
 
-import math
 import textwrap
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from numbers import Real
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from milkshed.common.formats import SCIENTIFIC as SCIENTIFIC
+from milkshed.common.formats import format_cell
 from milkshed.results import Exhibit
 
-SCIENTIFIC = -1  # as a count of decimals
 GAP = "  "
 NARROWEST_HEADING = 12  # headings are folded to their column's width, but not below this
 WIDEST_TEXT = 60
@@ -25,19 +23,6 @@ class Column:
     heading: str
     cells: list[str]
     is_text: bool
-
-
-def format_cell(value: Any, decimals: int = 2) -> str:
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if not isinstance(value, Real):
-        return str(value)
-    if math.isnan(value):
-        return ""
-    # `z` drops the sign of a value that rounds to zero.
-    return f"{float(value):z.1e}" if decimals == SCIENTIFIC else f"{float(value):z,.{decimals}f}"
 
 
 def decimals_of(exhibit: Exhibit, position: int) -> int:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from milkshed.output.staging import cannot_write, files_under, staged
+from milkshed.common.staging import cannot_write, file_stem, files_under, staged
+from milkshed.common.staging import write_text as write_text
 from milkshed.results import RESULT_COLUMNS, Result, join_keys
 
 RECORD = "run.json"
@@ -52,12 +53,6 @@ def write(result: Result, folder: Path, report: bool) -> list[Path]:
     return [folder / name for name in names]
 
 
-def write_text(path: Path, text: str) -> None:
-    """Save one file, whole or not at all."""
-    with staged(path.parent) as stage:
-        (stage / path.name).write_text(text, encoding="utf-8")
-
-
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """Numbers keep every digit. The index is left out."""
     safe = frame.rename(columns=as_text)
@@ -72,10 +67,6 @@ def as_text(cell: Any) -> Any:
     if isinstance(cell, str) and FORMULA.match(cell) and not PLAIN_NUMBER.fullmatch(cell):
         return f"'{cell}"
     return cell
-
-
-def file_stem(name: str) -> str:
-    return re.sub(r"[^\w.-]+", "_", name).strip(".")[:100] or "_"
 
 
 def plain(value: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from milkshed.names import fold, some
+from milkshed.common.names import fold, some
 from milkshed.output import states
 from milkshed.output.states import state_code
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import jinja2
 
+from milkshed.common.staging import file_stem
 from milkshed.output import about, figures, workbook
 from milkshed.output.display import blocks
-from milkshed.output.files import file_stem
 from milkshed.results import Exhibit, Result
 
 MOST_ROWS = 2_000  # of one table; the workbook has the rest

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from milkshed.names import fold
+from milkshed.common.names import fold
 
 NAMES = {
     "AL": "Alabama", "AK": "Alaska", "AZ": "Arizona", "AR": "Arkansas", "CA": "California", "CO": "Colorado",

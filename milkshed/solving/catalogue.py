@@ -13,8 +13,8 @@ from typing import Any
 from pyomo.common.log import LoggingIntercept
 from pyomo.environ import SolverFactory
 
+from milkshed.common.names import suggest
 from milkshed.errors import SolverChoiceError
-from milkshed.names import suggest
 
 
 @dataclass(frozen=True)

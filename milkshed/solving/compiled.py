@@ -13,8 +13,8 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.global_set import GlobalSetBase
 
 from milkshed.algebra import Model
+from milkshed.common.names import some
 from milkshed.errors import SolveError
-from milkshed.names import some
 from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.solution import Vector
 from milkshed.solving.system import System, is_variable

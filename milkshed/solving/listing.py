@@ -8,8 +8,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model, Term
+from milkshed.common.names import join_keys
 from milkshed.errors import SolveError
-from milkshed.results import join_keys
 from milkshed.solving.compiled import compile_model
 from milkshed.solving.residual import DomainError, Evaluator, describe, violations
 from milkshed.solving.solution import TOLERANCE

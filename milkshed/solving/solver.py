@@ -12,8 +12,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model
+from milkshed.common.names import suggest
 from milkshed.errors import InputError, SolveError, UnsuitedSolverError
-from milkshed.names import suggest
 from milkshed.solving.compiled import Compiled, compile_model
 from milkshed.solving.external import External
 from milkshed.solving.forms import FORMS, PENALTY_LOOSENESS, PRODUCTS, RELAXED, Form

@@ -5,8 +5,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from milkshed.common.names import some
 from milkshed.errors import SolveError
-from milkshed.names import some
 from milkshed.solving.compiled import Compiled, Numbers
 from milkshed.solving.residual import describe, violations
 from milkshed.solving.solution import Vector

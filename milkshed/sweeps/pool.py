@@ -11,9 +11,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from milkshed.common.hashes import code_hash, digest
+from milkshed.common.progress import progress_bar
 from milkshed.errors import InputError, SolveError, SolverChoiceError
-from milkshed.progress import progress_bar
-from milkshed.record import code_hash, digest
 from milkshed.sweeps.journal import Journal
 
 MOST_IN_A_BATCH = 20

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from milkshed.common.names import fold, some, suggest
 from milkshed.errors import InputError
-from milkshed.names import fold, some, suggest
 from milkshed.tables.cells import Cell, checked_text, quoted, text_of
 from milkshed.tables.layout import TOTALS, Block
 from milkshed.tables.numbers import NumberColumn

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from milkshed.common.names import fold, some
 from milkshed.errors import InputError
-from milkshed.names import fold, some
 from milkshed.tables.cells import Cell, Grid, quoted, text_of
 from milkshed.tables.numbers import is_number
 from milkshed.tables.schema import Column, Table

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from milkshed.common.names import fold
 from milkshed.errors import InputError
-from milkshed.names import fold
 from milkshed.tables.cells import SPREADSHEET_ERRORS, UNCALCULATED, Cell, quoted, text_of
 from milkshed.tables.header import Header, Row, heading_key, nearest
 from milkshed.tables.numbers import is_number

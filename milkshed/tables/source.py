@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from milkshed.common.names import fold, some
 from milkshed.errors import InputError
-from milkshed.names import fold, some
 from milkshed.tables import delimited
 from milkshed.tables.cells import LONGEST_SHEET_NAME, MOST_BYTES, Grid
 from milkshed.tables.frames import build_frames

@@ -4,8 +4,8 @@ import os
 import shutil
 from pathlib import Path
 
+from milkshed.common.staging import staged
 from milkshed.errors import InputError
-from milkshed.output.staging import staged
 from milkshed.tables.schema import DataSet
 from milkshed.tables.source import TEXT_SUFFIXES, UNREADABLE_SUFFIXES, Source
 
@@ -29,7 +29,7 @@ def write_template(dataset: DataSet, destination: Path) -> None:
 
 
 def _write_workbook(dataset: DataSet, path: Path) -> None:
-    from milkshed.output.workbook import write_frames
+    from milkshed.tables.sheets import write_frames
 
     frames = Source(dataset.folder, builtin=True).read(dataset.tables)
     write_frames(frames, path)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from milkshed.common.names import fold, match
 from milkshed.errors import InputError
 from milkshed.models.conduct.market import Market
 from milkshed.models.conduct.structure import POOLING_RULES, Case, Structure
-from milkshed.names import fold, match
 from milkshed.parameters import Parameter
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 
 REGION = ("region",)
 ROUTE = ("origin", "destination")

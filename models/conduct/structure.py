@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from milkshed.common.names import fold, match, some, suggest
 from milkshed.errors import InputError
 from milkshed.models.conduct.market import Market
-from milkshed.names import fold, match, some, suggest
 
 Coalition = tuple[str, ...]
 POOLING_RULES = ("differential", "uniform", "own")

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from milkshed.common.names import some
 from milkshed.errors import InputError, SolveError
 from milkshed.models.conduct.equilibrium import Economy
 from milkshed.models.conduct.market import Observations
 from milkshed.models.conduct.outcomes import Equilibrium
 from milkshed.models.conduct.structure import Case, Structure, every_structure
-from milkshed.names import some
 
 # n regions have as many structures as n + 1 things have partitions: 52 at four, 4,140 at seven, 678,570 at ten.
 MOST_REGIONS_SURVEYED = 7

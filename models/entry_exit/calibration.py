@@ -13,7 +13,7 @@ from milkshed.models.entry_exit.estimation import NotIdentified, arellano_bond, 
 from milkshed.models.entry_exit.fixed_cost import fixed_cost_problem
 from milkshed.models.entry_exit.parameters import HORIZON, TABLE_1, Array, Industry, require_plausible
 from milkshed.parameters import Parameter
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.solving.residual import Evaluator
 from milkshed.solving.starts import approach
 

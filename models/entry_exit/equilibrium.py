@@ -10,12 +10,12 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from milkshed.algebra import Model
+from milkshed.common.names import some
 from milkshed.errors import InputError, SolveError
 from milkshed.models.entry_exit.equations import build_model
 from milkshed.models.entry_exit.parameters import Array, Industry, Quota
 from milkshed.models.entry_exit.quadrature import Quadrature, design
 from milkshed.models.entry_exit.start import start_free_entry, start_quota
-from milkshed.names import some
 from milkshed.solving.residual import Evaluator
 from milkshed.solving.starts import approach, restore, save
 

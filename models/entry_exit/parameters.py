@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from milkshed.parameters import Parameter
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems
 
 Array = NDArray[np.float64]

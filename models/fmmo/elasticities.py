@@ -8,10 +8,10 @@ import pyomo.environ as pyo
 from pyomo.mpec import Complementarity
 
 from milkshed.algebra import Model
-from milkshed.job import Job
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
 from milkshed.models.fmmo.parameters import todays_model
 from milkshed.results import Exhibit
+from milkshed.running.job import Job
 
 # Sections 6.7 and 6.8 raise a price by an amount that they do not state. A step this small gives the point elasticity.
 STEP = 1e-5

@@ -8,10 +8,10 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model
+from milkshed.common.names import some
 from milkshed.errors import SolveError
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
 from milkshed.models.fmmo.symbols import MILLION
-from milkshed.names import some
 from milkshed.results import Outcome
 from milkshed.solving.residual import Evaluator
 

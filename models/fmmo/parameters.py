@@ -1,11 +1,11 @@
 """What users may set, with the paper's values (section 6) as defaults, and how it enters the model."""
 
 from milkshed.algebra import Model
+from milkshed.common.names import some
 from milkshed.models.fmmo.calibration import Benchmark
 from milkshed.models.fmmo.equations import build_model
-from milkshed.names import some
 from milkshed.parameters import Parameter
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 
 BY_PRODUCT = ("product",)
 

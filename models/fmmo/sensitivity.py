@@ -7,15 +7,15 @@ import pyomo.environ as pyo
 
 from milkshed.algebra import Model
 from milkshed.errors import InputError
-from milkshed.job import Job
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
 from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.parameters import ELASTICITIES, apply_policy, todays_model
-from milkshed.models.fmmo.tables import welfare
 from milkshed.parameters import Parameter
-from milkshed.record import stage_counts
+from milkshed.parameters.settings import Settings
+from milkshed.reports.fmmo.tables import welfare
 from milkshed.results import Exhibit, Outcome, column, diff
-from milkshed.settings import Settings
+from milkshed.running.job import Job
+from milkshed.running.record import stage_counts
 from milkshed.solving.starts import restore, save
 from milkshed.sweeps.pool import Draw
 from milkshed.tables import Problems

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from milkshed.algebra import Model
-from milkshed.job import Job
+from milkshed.common.progress import progress
 from milkshed.models.fmmo.calibration import Benchmark
 from milkshed.models.fmmo.milk_trade import Route, markets, open_routes
 from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.symbols import MILLION
-from milkshed.progress import progress
 from milkshed.results import Chart, Exhibit
+from milkshed.running.job import Job
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

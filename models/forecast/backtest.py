@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from milkshed.common.names import some
 from milkshed.errors import InputError
 from milkshed.models.forecast.estimators import EstimationError
 from milkshed.models.forecast.evaluation import OFFICIAL, trials, with_official
@@ -13,8 +14,7 @@ from milkshed.models.forecast.methods import METHODS, Forecaster
 from milkshed.models.forecast.outlook import Outlook
 from milkshed.models.forecast.series import HORIZON
 from milkshed.models.forecast.track_record import combination
-from milkshed.names import some
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 
 FIRST_TEST_ORIGIN = pd.Period("2018Q4")  # the combination rule was settled on data that end here
 MOST_ORIGINS = 200

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from milkshed.common.names import some
 from milkshed.errors import InputError
 from milkshed.models.forecast.combination import CANDIDATES, Spread
 from milkshed.models.forecast.estimation import Estimate
@@ -14,8 +15,7 @@ from milkshed.models.forecast.parameters import read_paths
 from milkshed.models.forecast.series import BEHAVIOURAL, FORECAST, SERIES
 from milkshed.models.forecast.specification import Specification
 from milkshed.models.forecast.track_record import combination
-from milkshed.names import some
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 
 
 @dataclass(frozen=True)

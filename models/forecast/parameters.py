@@ -5,7 +5,7 @@ import numpy as np
 from milkshed.models.forecast.history import History, Paths
 from milkshed.models.forecast.series import EXOGENOUS, HORIZON, SERIES
 from milkshed.parameters import Parameter
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems
 
 PARAMETERS = (

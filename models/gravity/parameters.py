@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 
 from milkshed.algebra import Model
+from milkshed.common.names import some
 from milkshed.errors import InputError
 from milkshed.models.gravity.calibration import Accounts
 from milkshed.models.gravity.shocks import Shock
 from milkshed.models.gravity.symbols import COST_SIGMA
-from milkshed.names import some
 from milkshed.parameters import Parameter
-from milkshed.settings import Settings
+from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems
 
 BY_GOOD = ("good",)

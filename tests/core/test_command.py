@@ -6,7 +6,7 @@ from pytest import approx
 from toy_experiment import run
 
 from milkshed.cli import main
-from milkshed.discovery import runner_names
+from milkshed.common.discovery import runner_names
 
 
 def test_no_flags_prints_and_writes_nothing(tmp_path, monkeypatch, capsys):

@@ -12,6 +12,7 @@ import milkshed
 from milkshed.export import export
 from milkshed.export.latex import Writer
 from milkshed.export.pages import equation_pages
+from milkshed.export.parameter_pages import parameter_pages
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -68,3 +69,9 @@ def test_brackets_keep_the_meaning(source, latex):
 def test_the_equation_pages_are_those_of_the_source():
     on_disk = {path.stem: path.read_text(encoding="utf-8") for path in (DOCS / "equations").glob("*.md")}
     assert on_disk == equation_pages(), "run `make equations`"
+
+
+def test_the_parameter_pages_are_current():
+    """If not, run `make equations`."""
+    folder = Path(__file__).parents[2] / "docs" / "parameters"
+    assert parameter_pages() == {page.stem: page.read_text(encoding="utf-8") for page in folder.glob("*.md")}

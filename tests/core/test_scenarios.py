@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from toy_experiment import PARAMETERS, run
 
 from milkshed import InputError
-from milkshed.scenarios import read_scenario, scenario_text
-from milkshed.settings import Layer, Settings
+from milkshed.parameters.scenarios import read_scenario, scenario_text
+from milkshed.parameters.settings import Layer, Settings
 
 CURVES = ["Demand", "Home Supply"]
 

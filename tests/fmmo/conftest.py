@@ -2,8 +2,8 @@ import pytest
 
 from milkshed.data.fmmo import US2017, load
 from milkshed.models.fmmo.parameters import PARAMETERS
+from milkshed.parameters.settings import Settings
 from milkshed.runners.fmmo_removal import run
-from milkshed.settings import Settings
 from milkshed.tables import Source
 
 

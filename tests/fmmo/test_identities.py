@@ -9,9 +9,9 @@ from pytest import approx
 import milkshed
 from milkshed.models.fmmo.outcomes import benchmark_gap, check_closure, outcomes
 from milkshed.models.fmmo.parameters import PARAMETERS, apply_elasticities, apply_policy, todays_model
+from milkshed.parameters.settings import Settings
 from milkshed.results import column, diff
 from milkshed.runners.fmmo_removal import run
-from milkshed.settings import Settings
 from milkshed.solving.starts import restore, save
 
 

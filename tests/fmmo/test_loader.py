@@ -12,8 +12,8 @@ from milkshed import InputError
 from milkshed.data.fmmo import load
 from milkshed.data.fmmo.raw_shipments import one_way
 from milkshed.models.fmmo.parameters import PARAMETERS
+from milkshed.parameters.settings import Settings
 from milkshed.runners.fmmo_removal import run
-from milkshed.settings import Settings
 from milkshed.tables import Source
 
 

@@ -9,7 +9,7 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 from pytest import approx
 
 from milkshed.algebra import box_cox, ces
-from milkshed.discovery import data_packages
+from milkshed.common.discovery import data_packages
 from milkshed.solving.compiled import compile_model
 from milkshed.solving.residual import Evaluator, violations
 

@@ -7,9 +7,9 @@ import pytest
 from tables.saved_forms import FORMS, QUARTER_FORMS, Sheet, first_day, retyped, sheets_of, with_title, workbook
 
 from milkshed.cli import main
-from milkshed.discovery import data_sets
+from milkshed.common.discovery import data_sets
+from milkshed.common.names import fold
 from milkshed.errors import InputError
-from milkshed.names import fold
 from milkshed.tables import Source
 
 DATASETS = data_sets()

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from tables.saved_forms import as_in_germany, sheets_of
 
-from milkshed.discovery import runner_names
-from milkshed.names import fold
+from milkshed.common.discovery import runner_names
+from milkshed.common.names import fold
 
 EXPERIMENTS = [import_module(f"milkshed.runners.{name}").run for name in runner_names()]
 WITH_A_QUICK_CASE = {run.name: run for run in EXPERIMENTS if run.dataset and run.cases}

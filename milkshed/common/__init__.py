@@ -1,0 +1,1 @@
+"""What every layer may use: names, number formats, progress bars, safe writing and the project's folders."""

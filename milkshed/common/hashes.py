@@ -1,0 +1,21 @@
+"""Fingerprints of a run's inputs and of the code that ran."""
+
+import hashlib
+import json
+from typing import Any
+
+from milkshed.common.discovery import folder_of
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def code_hash() -> str:
+    """Users edit equations, so the version number alone does not identify the model that ran."""
+    sources = {}
+    for package in ("models", "data", "reports", "runners"):
+        folder = folder_of(package)
+        for path in folder.rglob("*.py"):
+            sources[f"{package}/{path.relative_to(folder).as_posix()}"] = path.read_text("utf-8", errors="replace")
+    return digest(sources)

@@ -1,0 +1,137 @@
+"""An experiment as a function: from data and settings to a result."""
+
+import inspect
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from milkshed.common.names import match, suggest
+from milkshed.errors import InputError
+from milkshed.parameters import Parameter
+from milkshed.parameters.scenarios import flatten, read_scenario
+from milkshed.parameters.settings import Layer, Settings
+from milkshed.results import Result
+from milkshed.running.job import Job
+from milkshed.running.record import run_record
+from milkshed.running.sweep import sweep as run_sweep
+from milkshed.solving import Solver
+from milkshed.sweeps.pool import Pool
+from milkshed.tables import DataSet, Source
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A runner's own option: `--all-structures` on the command line, `all_structures=True` in Python."""
+
+    name: str
+    help: str
+    kind: type = bool  # bool, int, str or Path
+    _: KW_ONLY
+    default: Any = None
+    choices: tuple[str, ...] = ()
+    many: bool = False  # takes any number of values, and arrives as a list (None when the flag is absent)
+
+    def convert(self, value: Any) -> Any:
+        if value is None:
+            return False if self.kind is bool else self.default
+        values = list(value) if self.many and not isinstance(value, str) else [value]
+        values = [self._choice(str(item)) if self.choices else self.kind(item) for item in values]
+        return values if self.many else values[0]
+
+    def _choice(self, typed: str) -> str:
+        spelling = {choice.replace(".", ""): choice for choice in self.choices}
+        if (name := match(typed.replace(".", ""), spelling)) is None:
+            raise InputError(f"{self.name}: '{typed}' is not a choice. {suggest(typed, self.choices)}")
+        return spelling[name]
+
+
+@dataclass(frozen=True)
+class Procedure:
+    body: Callable[..., Result]
+    dataset: DataSet | None
+    parameters: Sequence[Parameter] = ()
+    flags: Sequence[Flag] = ()
+    starts_at_benchmark: bool = False  # the first model is calibrated to hold before any solve, as --check verifies
+    # For --check: solves a small shock that moves every lever, and describes each account that does not balance.
+    audit: Callable[..., list[str]] | None = None  # called as the body is
+    # The distinct models that this runner solves, for solver_swap: a name, and the arguments that select it.
+    cases: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return Path(inspect.getfile(self.body)).stem
+
+    @property
+    def description(self) -> str:
+        return inspect.getdoc(self.body) or ""
+
+    @property
+    def title(self) -> str:
+        return self.description.partition("\n")[0].rstrip(".")
+
+    @property
+    def scenario_folder(self) -> Path | None:
+        return self.dataset.folder.parent / "scenarios" if self.dataset else None
+
+    def __call__(
+        self,
+        data: PathLike | None = None,
+        settings: Mapping[str, Any] | None = None,
+        *,
+        scenario: PathLike | Iterable[PathLike] = (),
+        solver: str | None = None,
+        solver_options: Mapping[str, Any] | None = None,
+        form: str | None = None,
+        sweep: Mapping[str, Any] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        **flags: Any,
+    ) -> Result:
+        """Run on `data` (the built-in set by default) and return the tables. Writes nothing."""
+        layers = [*self.scenario_layers(scenario), Layer("settings", flatten(settings or {}))]
+        job = self.prepare(data, layers, solver, options=solver_options or {}, form=form)
+        job.pool = Pool(workers, scheduler)
+        return self.perform(job, flags, sweep)
+
+    def scenario_layers(self, scenario: PathLike | Iterable[PathLike]) -> list[Layer]:
+        files = [scenario] if isinstance(scenario, str | os.PathLike) else scenario
+        return [read_scenario(Path(file), self.scenario_folder) for file in files]
+
+    def prepare(self, data: PathLike | None, layers: Iterable[Layer], solver: str | None, **how: Any) -> Job:
+        if self.dataset is None and data is not None:
+            raise InputError(f"{self.name} runs on the built-in data only. Leave out --data.")
+        settings = Settings(self.parameters, layers)
+        builtin = self.dataset.folder if self.dataset else Path(__file__).parent.parent
+        source = Source(builtin, builtin=True) if data is None else Source(Path(data))
+        return Job(source, settings, Solver(solver or Solver.name, **how), solver_is_named=solver is not None)
+
+    def chosen(self, flags: Mapping[str, Any]) -> dict[str, Any]:
+        """The value of each of the runner's own flags."""
+        known = {flag.name: flag for flag in self.flags}
+        for name in flags.keys() - known.keys():
+            raise InputError(f"{self.name} has no option '{name}'. {suggest(name, known)}")
+        return {name: flag.convert(flags.get(name)) for name, flag in known.items()}
+
+    def perform(
+        self, job: Job, flags: Mapping[str, Any], sweep: Mapping[str, Any] | None = None, show: Sequence[str] = ()
+    ) -> Result:
+        if show and not sweep:
+            raise InputError("--show chooses the results of a sweep. Add --sweep NAME=VALUES.")
+        chosen = self.chosen(flags)
+        start = time.perf_counter()
+        if sweep:
+            result = run_sweep(self, job, flags, sweep, show)
+        else:
+            result = self.body(job, **chosen)
+            result.notes += [f"The setting '{name}' plays no part in this run." for name in job.settings.unused()]
+        if basis := result.basis:
+            result.record |= asdict(basis)
+            if not any(basis.sentence in line for line in result.headline):
+                result.headline.append(basis.sentence)
+        result.record = run_record(self.name, self.title, job, chosen, time.perf_counter() - start) | result.record
+        return result

@@ -1,0 +1,1 @@
+"""Headlines, tables and charts of the state trade model."""

@@ -1,0 +1,70 @@
+"""Maps of exports, imports and exposure by state. Regions that are not U.S. states get bars."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from milkshed.models.gravity.equilibria import Study
+from milkshed.reports.gravity.exhibits import is_affected, money_decimals, title_of
+from milkshed.results import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_BARS = 25
+
+
+def charts(studies: Sequence[Study], money: str) -> dict[str, Chart]:
+    found = {}
+    for study in studies:
+        for name, (caption, values, label, fmt) in _subjects(study, money).items():
+            draw = partial(_draw, values=values, label=label, fmt=fmt)
+            found[f"{name}_{study.data.good}"] = Chart(caption, draw, (9.0, 6.2))
+    return found
+
+
+def _subjects(study: Study, money: str) -> dict[str, tuple[str, pd.Series, str, str]]:
+    """The caption, values, label and number format of each of a good's figures."""
+    data, title, amount = study.data, title_of(study), f",.{money_decimals(study)}f"
+    before, after = study.compared
+    found = {}
+    if study.shocked:
+        if data.producers and is_affected(study):
+            change = 100 * (after.revenue / before.revenue - 1)[data.producers]
+            found["revenue"] = (f"Change in farm revenue from {title}.", change, "Change in revenue, %", "+.1f")
+        return found
+    if data.exits:
+        exports = after.exports[data.producers]
+        found["exports"] = (f"Exports of {title}, by state of production.", exports, f"Exports, in {money}", amount)
+        found["export_shift"] = (
+            f"How far trade costs move a state's exports of {title} from its production share.",
+            100 * (exports / before.exports[data.producers] - 1),
+            "Gravity exports against exports by production share, %",
+            "+.0f",
+        )
+    if data.entries:
+        imports = after.imports[data.buyers]
+        found["imports"] = (f"Imports of {title}, by state of use.", imports, f"Imports, in {money}", amount)
+    if not found:
+        flows = after.interstate_flows
+        shipped = pd.Series({r: flows.loc[r].drop(r).sum() for r in data.producers})
+        found["sales"] = (f"Sales of {title} to other states.", shipped, f"Sales, in {money}", amount)
+    return found
+
+
+def _draw(figure: Figure, values: pd.Series, label: str, fmt: str) -> None:
+    from milkshed.output import maps
+
+    ax = figure.subplots()
+    if 2 * sum(maps.state_code(name) is not None for name in values.index) > len(values):
+        maps.choropleth(ax, values.to_dict(), label, fmt=fmt)
+        return
+    shown = values[values.abs().nlargest(MOST_BARS).index].sort_values()
+    bars = ax.barh(range(len(shown)), shown, tick_label=list(shown.index))
+    ax.bar_label(bars, [format(value, fmt) for value in shown], padding=3, fontsize=8)
+    ax.margins(x=0.1)
+    ax.set_xlabel(label + (f" (the {MOST_BARS} largest of {len(values)})" if len(values) > MOST_BARS else ""))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -17,11 +18,13 @@ if TYPE_CHECKING:
 
 __all__ = ["choropleth", "flow_map", "state_code"]
 
-Format = str | Callable[[float], str]  # "{:+.1f}%", "+.1f" or a function
+Format = str | Callable[[float], str]  # "+" or "{:+}%" for digits from the data, "+.1f", or a function
 Groups = Mapping[str, str] | None  # the group of each state
 Areas = dict[Any, list[str]]  # the postal codes of each place
 
 NO_DATA, INK, ARROW = "#dedede", "#1f2933", "#1d5f8f"
+NOISE = 1e-8  # what a solver leaves of zero
+NEGLIGIBLE = 1e-6  # of the largest value
 MOST_ARROWS = 60
 WIDEST_ARROW = 13.0  # points
 # Where the labels of states too small to hold one go.
@@ -128,20 +131,38 @@ def _colour_scale(values: list[float]) -> tuple[Any, Any]:
 
     low, high = min([0.0, *values]), max([0.0, *values])
     reach = max(-low, high)
-    if reach < 1e-8:  # rounding noise must not be painted as change
+    if reach < NOISE:  # rounding noise must not be painted as change
         low, high, reach = -1.0, 1.0, 1.0
     low, high = -reach if low < -1e-8 * reach else 0.0, reach if high > 1e-8 * reach else 0.0
     return Normalize(low, high), ListedColormap(colormaps["RdBu"](0.5 + 0.43 * np.linspace(low, high, 255) / reach))
 
 
 def _formatter(fmt: Format | None, values: list[float]) -> Callable[[float], str]:
+    """Three digits of the largest value, or the decimals of `fmt`. A value that these would hide gets more."""
     if callable(fmt):
         return fmt
-    if fmt is None:  # three digits of the largest value
-        largest = max(map(abs, values), default=0)
-        fmt = f",.{max(0, 2 - math.floor(math.log10(largest))) if largest > 1e-8 else 0}f"
-    pattern = fmt if "{" in fmt else f"{{:{fmt}}}"
-    return lambda value: pattern.format(0.0 if pattern.format(abs(value)) == pattern.format(0.0) else value)
+    pattern = fmt if fmt and "{" in fmt else f"{{:{fmt or ''}}}"
+    largest = max(map(abs, values), default=0)
+    noise = max(NOISE, NEGLIGIBLE * largest)
+    if open_ended := re.search(r"\{:(\+?),?\}", pattern):
+        zero = pattern.replace(open_ended[0], "0").format()
+        pattern = pattern.replace(open_ended[0], f"{{:{open_ended[1]},.{_decimals(largest, 3)}f}}")
+    else:
+        zero = pattern.format(0.0)
+
+    def write(value: float) -> str:
+        if pattern.format(abs(value)) != pattern.format(0.0):
+            return pattern.format(value)
+        if abs(value) < noise:
+            return zero
+        digits = 2 if pattern.format(largest) == pattern.format(0.0) else 1
+        return re.sub(r"\.\d+f", f".{_decimals(value, digits)}f", pattern).format(value)
+
+    return write
+
+
+def _decimals(value: float, digits: int) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if abs(value) >= NOISE else 0
 
 
 def _draw_states(ax: Axes, areas: Areas, colours: Mapping[Any, Any]) -> None:

@@ -57,6 +57,22 @@ def test_losses_are_red_gains_blue_and_zero_white(ax):
     assert texts(ax) == ["TX\n-1.0%", "CO\n+4.0%", "OH\n+0.0%", "Grey: no value.\nNot on the map: Canada."]
 
 
+@pytest.mark.parametrize(
+    ("values", "fmt", "labels"),
+    [
+        ((0.0312, -0.004, 0), "+", ["+0.0312", "-0.0040", "0"]),
+        ((-816.2, 0.03, 1e-9), "{:+}%", ["-816%", "+0.03%", "0%"]),
+        ((12345.6, 7, 0.2), None, ["12,346", "7", "0.2"]),
+        ((0.0312, -0.004, 0.00021), "+,.1f", ["+0.031", "-0.0040", "+0.00021"]),
+        ((5.26, -0.04, 0.3), "+,.1f", ["+5.3", "-0.04", "+0.3"]),
+        ((1e-12, -1e-13, 0), "+", ["0", "0", "0"]),
+    ],
+)
+def test_no_change_is_rounded_to_zero(ax, values, fmt, labels):
+    maps.choropleth(ax, dict(zip(["TX", "CO", "OH"], values, strict=True)), "Change", fmt=fmt)
+    assert [text.split()[1] for text in texts(ax)[:3]] == labels
+
+
 def test_a_group_has_one_colour_and_a_label_on_each_piece(ax):
     maps.choropleth(ax, {"Upper Midwest": 1, "South": 2}, "Change", GROUPS, fmt=".0f")
     assert colour_of(ax, "WI") == colour_of(ax, "MN") != colour_of(ax, "FL")

@@ -30,6 +30,7 @@ def parse(experiment: Procedure, arguments: Sequence[str] | None) -> argparse.Na
 
     add = parser.add_argument_group("input and output").add_argument
     add("--data", metavar="PATH", type=_path, help="a folder of CSV or xlsx tables, or a workbook (default: built in)")
+    add("--trust-data", action="store_true", help="the figures are meant, though their size suggests a slip of units")
     add("--set", metavar="NAME=VALUE", help="change a parameter, or one element as NAME.KEY=VALUE", **repeated)
     add("--scenario", metavar="FILE", help="settings as TOML, or a built-in scenario; later ones win", **repeated)
     add("--out", metavar="DIR", type=_path, help="write results.csv and run.json")

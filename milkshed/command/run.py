@@ -82,6 +82,7 @@ def _run(experiment: Procedure, given: Namespace) -> int:
     options = solver_options(given.solver_option)
     job = experiment.prepare(given.data, layers, given.solver, options=options, form=given.form, log=given.solver_log)
     job.pool = Pool(given.workers, given.scheduler, given.out)
+    job.data.trusted = given.trust_data
     flags = {flag.name: getattr(given, flag.name) for flag in experiment.flags}
     audit = experiment.audit and partial(experiment.audit, job.detached(), **experiment.chosen(flags))
     inspection = Inspection(experiment, audit, given.check, given.listing, given.export, given.at)

@@ -25,9 +25,7 @@ class Job:
 
     def detached(self) -> "Job":
         """A copy to send to another process: the same inputs, with no record, no diagnostics and no pool of its own."""
-        return Job(
-            Source(self.data.path, self.data.builtin), self.settings, self.solver, self.solver_is_named, pool=Pool(1)
-        )
+        return Job(self.data.detached(), self.settings, self.solver, self.solver_is_named, pool=Pool(1))
 
     def solve(self, model: Model, label: str, *, warm: bool = False, solver: str | None = None) -> Solution:
         """Solve and keep a record. The two main solves of an experiment are labelled `baseline` and `counterfactual`.

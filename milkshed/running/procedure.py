@@ -22,6 +22,7 @@ from milkshed.sweeps.pool import Pool
 from milkshed.tables import DataSet, Source
 
 PathLike = str | os.PathLike[str]
+DATA_WARNING = "Warning on the data: "  # begins a note
 
 
 @dataclass(frozen=True)
@@ -90,12 +91,14 @@ class Procedure:
         sweep: Mapping[str, Any] | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
+        trust_data: bool = False,
         **flags: Any,
     ) -> Result:
         """Run on `data` (the built-in set by default) and return the tables. Writes nothing."""
         layers = [*self.scenario_layers(scenario), Layer("settings", flatten(settings or {}))]
         job = self.prepare(data, layers, solver, options=solver_options or {}, form=form)
         job.pool = Pool(workers, scheduler)
+        job.data.trusted = trust_data
         return self.perform(job, flags, sweep)
 
     def scenario_layers(self, scenario: PathLike | Iterable[PathLike]) -> list[Layer]:
@@ -126,8 +129,12 @@ class Procedure:
         start = time.perf_counter()
         if sweep:
             result = run_sweep(self, job, flags, sweep, show)
+            for note in result.notes:  # the workers kept quiet, so that each warning is printed once
+                if note.startswith(DATA_WARNING):
+                    job.data.warn("", note.removeprefix(DATA_WARNING))
         else:
             result = self.body(job, **chosen)
+            result.notes[:0] = [DATA_WARNING + warning for warning in job.data.warnings]
             result.notes += [f"The setting '{name}' plays no part in this run." for name in job.settings.unused()]
         if basis := result.basis:
             result.record |= asdict(basis)

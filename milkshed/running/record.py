@@ -39,6 +39,7 @@ def run_record(name: str, title: str, job: Job, flags: Mapping[str, Any], second
         "meanings": {parameter.name: parameter.described for parameter in job.settings.parameters.values()},
         "flags": dict(flags),
         "data": "built-in" if job.data.builtin else str(job.data.path),
+        "trust_data": job.data.trusted,
         "input_hash": digest(inputs),
         "inputs": inputs,
         "code_hash": code_hash(),

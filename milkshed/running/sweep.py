@@ -20,7 +20,6 @@ from milkshed.parameters import number_or_text
 from milkshed.results import RESULT_COLUMNS, Chart, Exhibit, Result, full_names
 from milkshed.running.job import Job
 from milkshed.sweeps.pool import Draw, Settings, record_of
-from milkshed.tables import Source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,7 +45,9 @@ def sweep(
     contents = {path.name: path.read_bytes() for path in job.data.files()}
     task = _Task(experiment, job.detached(), flags, contents)
     given = [layer.values for layer in job.settings.layers]
-    draws = job.pool.run(task, points, [experiment.name, contents, given, flags, job.solver], "Points")
+    draws = job.pool.run(
+        task, points, [experiment.name, contents, given, flags, job.solver, job.data.trusted], "Points"
+    )
     if all(draw.error for draw in draws):
         is_input = all(draw.error.startswith(_BAD_INPUT) for draw in draws)
         raise (InputError if is_input else SolveError)(f"Every point of the sweep failed. The first: {draws[0].error}")
@@ -98,7 +99,7 @@ class _Task:
             for name, content in self.contents.items():
                 Path(folder, name).write_bytes(content)
             is_one_file = list(self.contents) == [self.job.data.path.name]
-            data = Source(Path(folder, *self.contents) if is_one_file else folder, self.job.data.builtin)
+            data = self.job.data.detached(Path(folder, *self.contents) if is_one_file else folder)
             job = replace(self.job, data=data, settings=self.job.settings.overridden(point, "--sweep"), solves=[])
             try:
                 result = self.experiment.perform(job, self.flags)

@@ -11,13 +11,26 @@
 
 `Column`, `Table` and `DataSet` declare; `Source` reads; `Problems` collects; `write_template` copies a built-in data
 set for editing. Loaders of foreign layouts use `Source.files`, `Source.grid`, `parse_number` and `parse_quarter`.
+For slips of units, `contradiction` refuses and `unusual` warns. `Source.warn` is for any other warning.
 """
 
 from milkshed.tables.numbers import parse_number
 from milkshed.tables.problems import Problems
 from milkshed.tables.quarters import parse_quarter
+from milkshed.tables.scale import contradiction, unusual
 from milkshed.tables.schema import Column, DataSet, Table
 from milkshed.tables.source import Source
 from milkshed.tables.template import write_template
 
-__all__ = ["Column", "DataSet", "Problems", "Source", "Table", "parse_number", "parse_quarter", "write_template"]
+__all__ = [
+    "Column",
+    "DataSet",
+    "Problems",
+    "Source",
+    "Table",
+    "contradiction",
+    "parse_number",
+    "parse_quarter",
+    "unusual",
+    "write_template",
+]

@@ -19,6 +19,7 @@ class Column:
     blanks: bool = False  # cells may be empty, and are then NaN
     optional: bool = False  # the column may be absent, and is then absent from the frame
     aliases: tuple[str, ...] = ()  # other headings for it
+    unit: str = ""  # such as "thousand head" or "dollars/cwt"; columns in "any money" or "any X" need only agree
     domain: str | None = None  # a set of names shared by the tables of one `Source.read`
     defines: bool = False  # this column supplies the domain's members and their spelling
     extra: tuple[str, ...] = ()  # names outside the domain that this column may hold

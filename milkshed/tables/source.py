@@ -1,6 +1,7 @@
 """Where the tables come from: a folder, a workbook or one file."""
 
 import hashlib
+import logging
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -45,14 +46,37 @@ class Location(NamedTuple):
 class Source:
     """A folder of files named like the tables, a workbook with one sheet a table, or the file of the only table."""
 
-    def __init__(self, path: str | os.PathLike[str], builtin: bool = False) -> None:
+    def __init__(self, path: str | os.PathLike[str], builtin: bool = False, trusted: bool = False) -> None:
         self.path = Path(os.path.expanduser(path))
         self.builtin = builtin
+        self.trusted = trusted  # the user says that figures of an odd size are meant
+        self.warnings: list[str] = []  # they go into the result's notes
+        self._is_quiet = False
         self.hashes: dict[str, str] = {}  # SHA-256 of every file read so far, by name
         self._workbooks: dict[Path, Workbook] = {}
         self._read_from: dict[str, Location] = {}
         if not os.path.exists(self.path):
             raise InputError(f"{self.path}: there is no such folder or file. Check the path.")
+
+    def beside(self, path: str | os.PathLike[str], builtin: bool = False) -> "Source":
+        """A further input of the same run, such as one download. Its hashes and warnings are kept with these."""
+        other = Source(path, builtin, self.trusted)
+        other.hashes, other.warnings, other._is_quiet = self.hashes, self.warnings, self._is_quiet
+        return other
+
+    def detached(self, path: str | os.PathLike[str] | None = None) -> "Source":
+        """The same data, or a copy at `path`, for a worker. It leaves the printing of warnings to the main process."""
+        other = Source(path or self.path, self.builtin, self.trusted)
+        other._is_quiet = True
+        return other
+
+    def warn(self, where: str, message: str, aloud: bool = True) -> None:
+        """Tell the user once, on standard error and in the result's notes."""
+        line = f"{where}: {message}" if where else message
+        if line not in self.warnings:
+            self.warnings.append(line)
+            if aloud and not self._is_quiet:
+                logging.getLogger("milkshed").warning("%s", line)
 
     def files(self) -> list[Path]:
         """The files that may hold tables, without hidden files and Excel's lock files."""

@@ -7,7 +7,7 @@ dependencies:
   - casadi>=3.7
   - highspy>=1.12
   - jinja2>=3.1
-  - joblib>=1.4
+  - joblib>=1.5
   - linearmodels>=7.1
   - matplotlib>=3.9
   - networkx>=3.2

@@ -10,7 +10,7 @@ from pathlib import Path
 from milkshed.command import BAD_INPUT, SOLVED, exit_status
 from milkshed.common.discovery import data_sets, folder_of, runner, runner_names
 from milkshed.common.names import match, suggest
-from milkshed.common.staging import write_text
+from milkshed.common.staging import cannot_write, write_text
 from milkshed.errors import InputError
 from milkshed.solving.catalogue import ROUTES
 
@@ -85,7 +85,11 @@ def _parameters(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> No
 def _write_pages(pages: Callable[[], dict[str, str]], parser: argparse.ArgumentParser, given: Sequence[str]) -> None:
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args(given).folder
-    for name, page in pages().items():
+    written = pages()
+    for path in (folder / f"{name}.md" for name in written):
+        if path.is_file() and b"\nGenerated from " not in path.read_bytes()[:200]:
+            raise cannot_write(path, "it is not a generated page. Choose another folder")
+    for name, page in written.items():
         write_text(folder / f"{name}.md", page)
         print(f"Wrote {folder / name}.md")
 

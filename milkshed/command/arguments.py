@@ -1,6 +1,7 @@
 """The flags that all runners share, and each runner's --help."""
 
 import argparse
+import sys
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 from milkshed.errors import InputError
 from milkshed.parameters import number_or_text
-from milkshed.parameters.scenarios import description, named_scenarios
+from milkshed.parameters.scenarios import description
 from milkshed.running.procedure import Flag, Procedure
 from milkshed.solving import Solver
 from milkshed.solving.catalogue import ROUTES
@@ -16,11 +17,12 @@ from milkshed.solving.forms import FORMS
 
 
 def parse(experiment: Procedure, arguments: Sequence[str] | None) -> argparse.Namespace:
+    arguments = sys.argv[1:] if arguments is None else arguments
     parser = argparse.ArgumentParser(
         prog=f"milkshed {experiment.name.replace('_', '-')}",
         usage="%(prog)s [options]",
         description=experiment.description.replace("%(", "%%("),
-        epilog=_parameters_and_scenarios(experiment),
+        epilog=_parameters_and_scenarios(experiment) if {"-h", "--help"} & set(arguments) else None,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # an abbreviation that works today would break when a flag is added
     )
@@ -52,11 +54,19 @@ def parse(experiment: Procedure, arguments: Sequence[str] | None) -> argparse.Na
         help="the solve that those three look at (default: first for --check, else counterfactual)",
     )
 
-    add = parser.add_argument_group("sweeps").add_argument
+    add = parser.add_argument_group("many runs").add_argument
+    add(
+        "--compare",
+        metavar="SCENARIO",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="run these, and set them side by side",
+    )
     add(
         "--sweep", metavar="NAME=VALUES", help="run for each of 0,0.5,1 or FROM:TO:COUNT; repeat for a grid", **repeated
     )
-    add("--show", metavar="VARIABLE.INDEX", help="a result to tabulate across the sweep", **repeated)
+    add("--show", metavar="VARIABLE.INDEX", help="a result to tabulate in a sweep or a comparison", **repeated)
     add("--workers", metavar="N", type=int, help="processes to use (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run the draws on this Dask cluster")
     return parser.parse_args(arguments)
@@ -99,7 +109,7 @@ def _parameters_and_scenarios(experiment: Procedure) -> str:
     for parameter in experiment.parameters:
         words = f"{parameter.described}. Default: {parameter.shown_default}. Range: {parameter.range}."
         lines += entry(parameter.usage, words)
-    if scenarios := named_scenarios(experiment.scenario_folder):
+    if scenarios := experiment.scenarios:
         lines += ["", "built-in scenarios:"]
         for name, path in scenarios.items():
             lines += entry(name, description(path))

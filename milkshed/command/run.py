@@ -13,6 +13,7 @@ from pathlib import Path
 
 from milkshed.command.arguments import assignments, parse, solver_options
 from milkshed.command.inspection import Finished, Inspection
+from milkshed.common import startup
 from milkshed.common.discovery import folder_of
 from milkshed.errors import InputError, SolveError
 from milkshed.output import files, text
@@ -30,13 +31,14 @@ def run_command(experiment: Procedure, arguments: Sequence[str] | None) -> int:
 def exit_status(work: Callable[[], int]) -> int:
     """Run a command, and give a plain message for every failure that a user can mend."""
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console's code page may lack a letter of a region's name
-            stream.reconfigure(errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):  # a file gets UTF-8; a terminal may lack a letter of a region's name
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(logging.Formatter("Warning: %(message)s"))
     logger = logging.getLogger("milkshed")
     logger.addHandler(handler)
     try:
+        startup.end()
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: logger.warning("%s", message)
             status = work()
@@ -77,7 +79,7 @@ def _run(experiment: Procedure, given: Namespace) -> int:
     if given.report and given.out is None:
         raise InputError("--report needs a folder to write to. Add --out DIR.")
     if given.out is not None:
-        files.check_destination(given.out)
+        files.check_destination(given.out, given.data, given.report)
     layers = [*experiment.scenario_layers(given.scenario), Layer("--set", assignments("--set", given.set))]
     options = solver_options(given.solver_option)
     job = experiment.prepare(given.data, layers, given.solver, options=options, form=given.form, log=given.solver_log)
@@ -86,12 +88,14 @@ def _run(experiment: Procedure, given: Namespace) -> int:
     flags = {flag.name: getattr(given, flag.name) for flag in experiment.flags}
     audit = experiment.audit and partial(experiment.audit, job.detached(), **experiment.chosen(flags))
     inspection = Inspection(experiment, audit, given.check, given.listing, given.export, given.at)
-    if inspection.is_wanted and given.sweep:
-        raise InputError("--check, --listing and --export look at one solve. Leave out --sweep.")
+    if inspection.is_wanted and (given.sweep or given.compare):
+        raise InputError("--check, --listing and --export look at one solve. Leave out --sweep and --compare.")
     job.before_solve, job.after_solve = inspection.before_solve, inspection.after_solve
     try:
         with contextlib.redirect_stdout(sys.stderr):  # Pyomo logs to standard output, which is for the tables
-            result = experiment.perform(job, flags, dict(assignments("--sweep", given.sweep)), given.show)
+            result = experiment.perform(
+                job, flags, dict(assignments("--sweep", given.sweep)), given.show, given.compare
+            )
     except Finished as finished:
         print(finished.text)
         return SOLVED if finished.passed else NO_EQUILIBRIUM

@@ -21,3 +21,8 @@ def format_cell(value: Any, decimals: int = 2) -> str:
         return ""
     # `z` drops the sign of a value that rounds to zero.
     return f"{float(value):z.1e}" if decimals == SCIENTIFIC else f"{float(value):z,.{decimals}f}"
+
+
+def decimals_for(size: float, digits: int) -> int:
+    """The decimals, from 1 to 6, that show so many digits of a figure of this size."""
+    return min(max(digits - 1 - math.floor(math.log10(size)), 1), 6) if 1e-7 < size < math.inf else 1

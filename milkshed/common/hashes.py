@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from pathlib import Path
 from typing import Any
 
 from milkshed.common.discovery import folder_of
@@ -9,6 +10,16 @@ from milkshed.common.discovery import folder_of
 
 def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def builtin_data_hash() -> str:
+    """A run may read built-in tables beside the user's, and users update those too."""
+    return digest([file_hash(path) for path in sorted(folder_of("data").rglob("*.csv"))])
 
 
 def code_hash() -> str:

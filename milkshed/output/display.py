@@ -69,7 +69,7 @@ def value_columns(exhibit: Exhibit) -> list[Column]:
     for position, (name, series) in enumerate(exhibit.frame.items()):
         values, decimals = series.tolist(), decimals_of(exhibit, position)
         has_number = any(isinstance(value, Real) and not isinstance(value, bool) and value == value for value in values)
-        cells = [format_cell(value, decimals) for value in values]
+        cells = list(map(format_cell, values, exhibit.row_decimals or [decimals] * len(values)))
         columns.append(Column(*split_heading(name), cells, is_text=any(cells) and not has_number))
     return columns
 

@@ -12,9 +12,10 @@ import jinja2
 from milkshed.common.staging import file_stem
 from milkshed.output import about, figures, workbook
 from milkshed.output.display import blocks
-from milkshed.results import Exhibit, Result
+from milkshed.results import Chart, Exhibit, Result
 
 MOST_ROWS = 2_000  # of one table; the workbook has the rest
+MOST_IN_A_NOTEBOOK = 60
 MOST_UNFOLDED_ROWS = 30  # a longer table that the terminal leaves out opens on a click
 PAGE_WIDTH = 140  # characters
 LARGEST_SVG = 1_000_000  # bytes; a figure with more points than that goes in as its PNG
@@ -27,9 +28,23 @@ def write_report(result: Result, folder: Path) -> None:
         (folder / "figures").mkdir(exist_ok=True)
         for suffix, image in images.items():
             (folder / "figures" / f"{file_stem(name)}.{suffix}").write_bytes(image)
-        pictures.append({"caption": chart.caption, "source": data_address(images), "inches": chart.inches[0]})
+        pictures.append(picture(chart, images))
     (folder / "report.html").write_text(render_page(result, pictures), encoding="utf-8", errors="replace")
     workbook.write_results(result, folder / "results.xlsx")
+
+
+def notebook_view(result: Result) -> str:
+    """The findings, figures and printed tables, in the notebook's own style."""
+    return template("notebook.html").render(
+        title=result.record.get("title") or "Milkshed",
+        result=result,
+        figures=[picture(chart, figures.draw(chart)) for chart in result.charts.values()],
+        tables=[table(exhibit, most=MOST_IN_A_NOTEBOOK) for exhibit in result.exhibits.values() if exhibit.printed],
+    )
+
+
+def picture(chart: Chart, images: dict[str, bytes]) -> dict[str, Any]:
+    return {"caption": chart.caption, "source": data_address(images), "inches": chart.inches[0]}
 
 
 def data_address(images: dict[str, bytes]) -> str:
@@ -37,7 +52,7 @@ def data_address(images: dict[str, bytes]) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
 
 
-def render_page(result: Result, pictures: list[dict[str, Any]]) -> str:
+def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -45,7 +60,11 @@ def render_page(result: Result, pictures: list[dict[str, Any]]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template("report.html").render(
+    return environment.get_template(name)
+
+
+def render_page(result: Result, pictures: list[dict[str, Any]]) -> str:
+    return template("report.html").render(
         title=result.record.get("title") or "Milkshed",
         date=datetime.date.today(),
         result=result,
@@ -59,14 +78,14 @@ def render_page(result: Result, pictures: list[dict[str, Any]]) -> str:
     )
 
 
-def table(exhibit: Exhibit, width: int = PAGE_WIDTH) -> dict[str, Any]:
+def table(exhibit: Exhibit, width: int = PAGE_WIDTH, most: int = MOST_ROWS) -> dict[str, Any]:
     count = len(exhibit.frame)
     parts = []
-    for block in blocks(replace(exhibit, frame=exhibit.frame.head(MOST_ROWS)), width):
+    for block in blocks(replace(exhibit, frame=exhibit.frame.head(most)), width):
         columns = [sized.column for sized in block]
         groups = [(name, len(list(run))) for name, run in groupby(column.group for column in columns)]
         rows = list(zip(*(column.cells for column in columns), strict=True))
         parts.append({"columns": columns, "groups": groups if any(name for name, _ in groups) else [], "rows": rows})
-    cut = f"These are the first {MOST_ROWS:,} of {count:,} rows; results.xlsx has more. " if count > MOST_ROWS else ""
+    cut = f"These are the first {most:,} of {count:,} rows; results.xlsx has more. " if count > most else ""
     folded = not exhibit.printed and count > MOST_UNFOLDED_ROWS
     return {"title": exhibit.title, "note": cut + exhibit.note, "count": count, "folded": folded, "blocks": parts}

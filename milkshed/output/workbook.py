@@ -26,7 +26,7 @@ def write_results(result: Result, path: Path) -> None:
     add_summary(book, result)
     for name, exhibit in result.exhibits.items():
         add_exhibit(book, f"{name} table" if name.lower() == "results" else name, exhibit)
-    add_frame(book, "results", result.results.head(MOST_ROWS), cut_short(result.results))
+    add_frame(book, "results", first_rows(result), cut_short(result.row_count))
     if result.record.get("settings"):
         add_exhibit(book, "settings", about.settings(result.record))
     if result.record.get("solves"):
@@ -70,15 +70,26 @@ def add_exhibit(book: Workbook, name: str, exhibit: Exhibit) -> None:
             [cell(sheet, g if first else "", font=BOLD, alignment=across) if g else None for g, first in upper]
         )
     sheet.append([cell(sheet, heading, font=BOLD, alignment=HEADING) for _, heading in headings])
-    for row in zip(*columns, strict=True):
+    for count, row in enumerate(zip(*columns, strict=True)):
+        if exhibit.row_decimals:
+            formats[len(levels) :] = [number_format(exhibit.row_decimals[count])] * frame.shape[1]
         sheet.append([cell(sheet, value, number_format=shown) for value, shown in zip(row, formats, strict=True)])
-    for remark in filter(None, [cut_short(exhibit.frame), exhibit.note]):
+    for remark in filter(None, [cut_short(len(exhibit.frame)), exhibit.note]):
         sheet.append([])
         sheet.append([cell(sheet, remark)])
 
 
-def cut_short(frame: pd.DataFrame) -> str:
-    return f"These are the first {MOST_ROWS:,} of {len(frame):,} rows." if len(frame) > MOST_ROWS else ""
+def first_rows(result: Result) -> pd.DataFrame:
+    parts = []
+    for part in result.results_in_parts():
+        parts.append(part)
+        if sum(map(len, parts)) >= MOST_ROWS:
+            break
+    return pd.concat(parts).head(MOST_ROWS)
+
+
+def cut_short(count: int) -> str:
+    return f"These are the first {MOST_ROWS:,} of {count:,} rows." if count > MOST_ROWS else ""
 
 
 def number_format(decimals: int) -> str:

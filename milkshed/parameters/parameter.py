@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 from milkshed.common.names import match
@@ -23,6 +23,7 @@ class Parameter:
     at_most: float | None = None
     below: float | None = None
     choices: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict, compare=False)  # other names for keys
     default_text: str = "from the data"  # what --help says when `default` is None
 
     def convert(self, raw: Any) -> Any:

@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,12 @@ def named_scenarios(folder: Path | None) -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))} if folder else {}
 
 
+def suits(path: Path, parameters: Iterable[str]) -> bool:
+    """Whether a runner has all that the scenario sets. A model's runners share one folder of scenarios."""
+    known = {"description", *map(fold, parameters)}
+    return all(fold(name.partition(".")[0]) in known for name, _ in flatten(_parse(path)))
+
+
 def description(path: Path) -> str:
     return str(_parse(path).get("description", ""))
 
@@ -53,7 +59,7 @@ def read_scenario(path: Path, folder: Path | None = None) -> Layer:
         if fold(name) in spellings:
             raise InputError(f"{path.name}: {name} is set twice (also as {spellings[fold(name)]}). Keep one.")
         spellings[fold(name)] = name
-    return Layer(path.name, settings)
+    return Layer(path.name, settings, path)
 
 
 def scenario_text(about: str, settings: Mapping[str, float]) -> str:

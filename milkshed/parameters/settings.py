@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from milkshed.common.names import fold, join_keys, match, some, suggest
@@ -19,6 +20,7 @@ class Layer:
 
     origin: str
     values: Sequence[tuple[str, Any]]
+    path: Path | None = None  # the scenario file, if that is the place
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,9 @@ class Settings:
                 parts = parts[1:]
                 continue
             for length in range(len(parts), 0, -1):
-                if (key := match(".".join(parts[:length]), domain)) is not None:
+                typed = ".".join(parts[:length])
+                meant = parameter.aliases.get(match(typed, parameter.aliases) or "", typed)
+                if (key := match(typed, domain) or match(meant, domain)) is not None:
                     break
             else:
                 raise ValueError(f"there is no {noun} '{parts[0]}'. {suggest(parts[0], domain)}")

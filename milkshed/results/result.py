@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
-from milkshed.common.names import join_keys
+from milkshed.common.names import join_keys, some
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,6 +45,7 @@ class Exhibit:
     decimals: int | Mapping[Any, int] = 2  # by column; columns left out get 2
     note: str = ""
     printed: bool = True  # False keeps a long table to the report, the workbook and Python
+    row_decimals: Sequence[int] = ()  # in place of `decimals`, where the rows differ in size
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Basis:
         return f"Data: {self.source}, {self.period}. Horizon: {self.horizon}. Units: {self.units}."
 
 
-@dataclass
+@dataclass(repr=False)
 class Result:
     """The outcome of one experiment."""
 
@@ -81,6 +84,26 @@ class Result:
     failed: bool = False  # the tables are worth showing, but the command exits with status 1
     record: dict[str, Any] = field(default_factory=dict)  # the contents of run.json
     basis: Basis | None = None
+    # What the run read, so that saving it overwrites none of that.
+    data_path: Path | None = None
+    other_inputs: list[Path] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        title = self.record.get("title", "Result") + " (failed)" * self.failed
+        findings = textwrap.shorten(" ".join(self.headline), 600, placeholder=" ...")
+        contents = f"{self.row_count:,} rows in .results; {len(self.notes)} in .notes; .tables: {some(self.exhibits)}"
+        return "\n".join([title, *textwrap.wrap(findings, 100), *textwrap.wrap(contents, 100)])
+
+    @property
+    def row_count(self) -> int:
+        return len(self.results)
+
+    def results_in_parts(self) -> Iterable[pd.DataFrame]:
+        """For writing. A sweep gives its long tables a point at a time."""
+        return [self.results]
+
+    def files_in_parts(self) -> dict[str, Any]:
+        return self.files
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

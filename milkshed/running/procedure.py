@@ -11,11 +11,13 @@ from typing import Any
 from milkshed.common.names import match, suggest
 from milkshed.errors import InputError
 from milkshed.parameters import Parameter
-from milkshed.parameters.scenarios import flatten, read_scenario
+from milkshed.parameters.scenarios import flatten, named_scenarios, read_scenario, suits
 from milkshed.parameters.settings import Layer, Settings
 from milkshed.results import Result
 from milkshed.running.job import Job
 from milkshed.running.record import run_record
+from milkshed.running.run import Run
+from milkshed.running.side_by_side import side_by_side
 from milkshed.running.sweep import sweep as run_sweep
 from milkshed.solving import Solver
 from milkshed.sweeps.pool import Pool
@@ -58,10 +60,12 @@ class Procedure:
     parameters: Sequence[Parameter] = ()
     flags: Sequence[Flag] = ()
     starts_at_benchmark: bool = False  # the first model is calibrated to hold before any solve, as --check verifies
-    # For --check: solves a small shock that moves every lever, and describes each account that does not balance.
-    audit: Callable[..., list[str]] | None = None  # called as the body is
     # The distinct models that this runner solves, for solver_swap: a name, and the arguments that select it.
     cases: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    # For --check: solves a small shock that moves every lever, and describes each account that does not balance.
+    audit: Callable[..., list[str]] | None = None  # called as the body is
+    # What --compare tabulates: variables, each with as many keys as wanted, as in `farm_price` or `welfare.US`.
+    main_results: Sequence[str] = ()
 
     @property
     def name(self) -> str:
@@ -79,6 +83,12 @@ class Procedure:
     def scenario_folder(self) -> Path | None:
         return self.dataset.folder.parent / "scenarios" if self.dataset else None
 
+    @property
+    def scenarios(self) -> dict[str, Path]:
+        """The built-in scenarios that this runner takes."""
+        names = [parameter.name for parameter in self.parameters]
+        return {name: path for name, path in named_scenarios(self.scenario_folder).items() if suits(path, names)}
+
     def __call__(
         self,
         data: PathLike | None = None,
@@ -89,17 +99,19 @@ class Procedure:
         solver_options: Mapping[str, Any] | None = None,
         form: str | None = None,
         sweep: Mapping[str, Any] | None = None,
+        compare: Iterable[PathLike] = (),
+        show: Sequence[str] = (),
         workers: int | None = None,
         scheduler: str | None = None,
         trust_data: bool = False,
         **flags: Any,
-    ) -> Result:
+    ) -> Run:
         """Run on `data` (the built-in set by default) and return the tables. Writes nothing."""
         layers = [*self.scenario_layers(scenario), Layer("settings", flatten(settings or {}))]
         job = self.prepare(data, layers, solver, options=solver_options or {}, form=form)
         job.pool = Pool(workers, scheduler)
         job.data.trusted = trust_data
-        return self.perform(job, flags, sweep)
+        return self.perform(job, flags, sweep, [show] if isinstance(show, str) else show, compare)
 
     def scenario_layers(self, scenario: PathLike | Iterable[PathLike]) -> list[Layer]:
         files = [scenario] if isinstance(scenario, str | os.PathLike) else scenario
@@ -121,24 +133,52 @@ class Procedure:
         return {name: flag.convert(flags.get(name)) for name, flag in known.items()}
 
     def perform(
-        self, job: Job, flags: Mapping[str, Any], sweep: Mapping[str, Any] | None = None, show: Sequence[str] = ()
-    ) -> Result:
-        if show and not sweep:
-            raise InputError("--show chooses the results of a sweep. Add --sweep NAME=VALUES.")
+        self,
+        job: Job,
+        flags: Mapping[str, Any],
+        sweep: Mapping[str, Any] | None = None,
+        show: Sequence[str] = (),
+        compare: Iterable[PathLike] = (),
+    ) -> Run:
+        scenarios = self._compared(compare, job.settings.layers)
+        if sweep and scenarios:
+            raise InputError("--compare and --sweep are two ways to run many cases. Choose one.")
+        if show and not (sweep or scenarios):
+            raise InputError("--show chooses the results of a sweep or a comparison. Add --sweep or --compare.")
         chosen = self.chosen(flags)
         start = time.perf_counter()
         if sweep:
-            result = run_sweep(self, job, flags, sweep, show)
+            paths = {name: value.expanduser() for name, value in chosen.items() if isinstance(value, Path)}
+            result = run_sweep(self, job, {**flags, **paths}, sweep, show)
             for note in result.notes:  # the workers kept quiet, so that each warning is printed once
                 if note.startswith(DATA_WARNING):
                     job.data.warn("", note.removeprefix(DATA_WARNING))
+        elif scenarios:
+            result = side_by_side(lambda own: self.perform(own, flags), job, scenarios, show, self.main_results)
         else:
             result = self.body(job, **chosen)
-            result.notes[:0] = [DATA_WARNING + warning for warning in job.data.warnings]
             result.notes += [f"The setting '{name}' plays no part in this run." for name in job.settings.unused()]
+            result.notes[:0] = [DATA_WARNING + warning for warning in job.data.warnings]
         if basis := result.basis:
             result.record |= asdict(basis)
             if not any(basis.sentence in line for line in result.headline):
                 result.headline.append(basis.sentence)
         result.record = run_record(self.name, self.title, job, chosen, time.perf_counter() - start) | result.record
-        return result
+        files = [layer.path for settings in (job.settings, *scenarios.values()) for layer in settings.layers]
+        result.other_inputs = [path.absolute() for path in (*files, *chosen.values()) if isinstance(path, Path)]
+        result.data_path = job.data.path.absolute()
+        return result if isinstance(result, Run) else Run(**vars(result))
+
+    def _compared(self, compare: Iterable[PathLike], layers: Sequence[Layer]) -> dict[str, Settings]:
+        """Each scenario's settings. It comes after the scenarios that all share, and before `--set`."""
+        files = [compare] if isinstance(compare, str | os.PathLike) else list(compare)
+        if len(files) == 1 or len(set(map(Path, files))) < len(files):
+            raise InputError("--compare takes two or more different scenarios. For one, use --scenario.")
+        own = self.scenario_layers(files)
+        names = [layer.origin.removesuffix(".toml") for layer in own]
+        return {
+            name if names.count(name) == 1 else str(file): Settings(
+                self.parameters, [*layers[:-1], layer, *layers[-1:]]
+            )
+            for name, file, layer in zip(names, files, own, strict=True)
+        }

@@ -1,6 +1,5 @@
 """The contents of run.json: enough to say how a number was made, and to make it again."""
 
-import hashlib
 import platform
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from milkshed.common.hashes import code_hash, digest
+from milkshed.common.hashes import code_hash, digest, file_hash
 from milkshed.running.job import Job
 from milkshed.solving import Solution
 from milkshed.solving.catalogue import ROUTES
@@ -23,9 +22,7 @@ def run_record(name: str, title: str, job: Job, flags: Mapping[str, Any], second
     solutions = [solution for _, solution in job.solves]
     ran = [solution.solver for solution in solutions]
     inputs = job.data.hashes | {
-        path.name: hashlib.sha256(path.read_bytes()).hexdigest()
-        for path in flags.values()
-        if isinstance(path, Path) and path.is_file()
+        path.name: file_hash(path) for path in flags.values() if isinstance(path, Path) and path.is_file()
     }
     return {
         "format": FORMAT,

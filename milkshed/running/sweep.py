@@ -6,7 +6,7 @@ import itertools
 import math
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -16,9 +16,11 @@ import pandas as pd
 
 from milkshed.common.names import match, suggest
 from milkshed.errors import InputError, SolveError
+from milkshed.output.files import plain
 from milkshed.parameters import number_or_text
-from milkshed.results import RESULT_COLUMNS, Chart, Exhibit, Result, full_names
+from milkshed.results import Basis, Chart, Exhibit, Result
 from milkshed.running.job import Job
+from milkshed.running.sweep_store import PointStore, SweepRun, packed
 from milkshed.sweeps.pool import Draw, Settings, record_of
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 MOST_POINTS = 10_000
 MOST_SHOWN = 6
+MOST_IN_A_BATCH = 4  # a point's results are large
 
 
 class Runnable(Protocol):
@@ -42,41 +45,73 @@ def sweep(
     experiment: Runnable, job: Job, flags: Mapping[str, Any], axes: Mapping[str, Any], show: Sequence[str]
 ) -> Result:
     points = _points(job, axes)
-    contents = {path.name: path.read_bytes() for path in job.data.files()}
-    task = _Task(experiment, job.detached(), flags, contents)
+    contents = {path.name: _read(path) for path in job.data.files()}
+    named = {name: _read(path) for name, path in flags.items() if isinstance(path, Path) and path.is_file()}
+    task = _Task(experiment, job.detached(), flags, contents, named)
     given = [layer.values for layer in job.settings.layers]
-    draws = job.pool.run(
-        task, points, [experiment.name, contents, given, flags, job.solver, job.data.trusted], "Points"
-    )
+    identity = [experiment.name, contents, named, given, flags, job.solver, job.solver_is_named, job.data.trusted]
+    store, shared, draws = PointStore(), _Shared(), [Draw()] * len(points)
+    for position, draw in job.pool.stream(task, points, identity, "Points", MOST_IN_A_BATCH):
+        if not draw.error:
+            store.add(position + 1, draw.values["rows"])
+            shared.add(position, draw.values)
+        draws[position] = replace(draw, values=None)
     if all(draw.error for draw in draws):
         is_input = all(draw.error.startswith(_BAD_INPUT) for draw in draws)
         raise (InputError if is_input else SolveError)(f"Every point of the sweep failed. The first: {draws[0].error}")
 
     grid = pd.DataFrame(points, index=pd.RangeIndex(1, len(points) + 1, name="point"))
-    solved = {number: draw.values for number, draw in enumerate(draws, 1) if not draw.error}
-    frames = {number: pd.DataFrame(values["rows"], columns=RESULT_COLUMNS) for number, values in solved.items()}
-    rows = pd.concat(frames, names=["point"]).reset_index("point").reset_index(drop=True)
-    summary = grid.join(_summary(rows, show))
+    summary = grid.join(_summary(store, show))
     failures = [f"Point {number} failed: {draw.error}" for number, draw in enumerate(draws, 1) if draw.error]
-    notes = dict.fromkeys(note for values in solved.values() for note in values["notes"])
-    first = next(iter(solved.values()))
-    fixed = {name: value for name, value in first["settings"].items() if all(
-        values["settings"].get(name) == value for values in solved.values()
-    )}  # fmt: skip
-    return Result(
-        headline=[
-            f"{experiment.title}, at {len(points):,} points: {len(solved):,} solved and {len(failures):,} failed."
-        ],
-        results=rows.assign(index=(rows["point"].astype(str) + "." + rows["index"]).str.rstrip("."))[RESULT_COLUMNS],
+    count = f"{len(points):,} points: {len(points) - len(failures):,} solved and {len(failures):,} failed"
+    bases = [Basis(*basis) for basis in _in_order(shared.bases)]
+    return SweepRun(
+        store,
+        grid.assign(error=[draw.error for draw in draws]),
+        headline=[*shared.warnings, f"{experiment.title}, at {count}.", *(one.sentence for one in bases[:MOST_SHOWN])],
         exhibits={"sweep": Exhibit("Results by point", summary, 4, "Choose others with --show.")},
-        notes=[*failures, *notes],
+        notes=[*failures, *_in_order(shared.notes)],
         charts={"sweep": Chart("Results across the sweep", partial(_draw, summary, list(grid)), (9, 6))},
-        files={
-            "sweep": grid.assign(error=[draw.error for draw in draws]).reset_index().merge(rows, how="left", on="point")
-        },
         failed=bool(failures),
-        record=record_of(draws) | first["inputs"] | {"settings": fixed, "sweep": grid.to_dict("list")},
+        record=record_of(draws) | shared.inputs | {"settings": shared.settings, "sweep": grid.to_dict("list")},
+        basis=bases[0] if len(bases) == 1 else None,
     )
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read ({error.strerror}). Check its permissions.") from None
+
+
+class _Shared:
+    """What the points have in common, whatever the order in which they finish."""
+
+    def __init__(self) -> None:
+        self.first = math.inf
+        self.settings: dict[str, Any] = {}
+        self.inputs: dict[str, Any] = {}
+        self.warnings: list[str] = []
+        self.notes: dict[Any, tuple[int, int]] = {}  # each with the place where it first stands
+        self.bases: dict[Any, tuple[int, int]] = {}
+        self._first_warned = math.inf
+
+    def add(self, position: int, values: Mapping[str, Any]) -> None:
+        own = values["settings"]
+        self.settings = own if self.first == math.inf else {k: v for k, v in self.settings.items() if own.get(k) == v}
+        if position < self.first:
+            self.first, self.inputs = position, values["inputs"]
+        if values["warnings"] and position < self._first_warned:
+            self._first_warned = position
+            self.warnings = [f"{line} (At point {position + 1}, the first such.)" for line in values["warnings"]]
+        for seen, items in ((self.notes, values["notes"]), (self.bases, map(tuple, values["bases"]))):
+            for rank, item in enumerate(items):
+                seen[item] = min(seen.get(item, (position, rank)), (position, rank))
+
+
+def _in_order(places: Mapping[Any, tuple[int, int]]) -> list[Any]:
+    return sorted(places, key=places.__getitem__)
 
 
 _BAD_INPUT = "Bad input: "
@@ -90,6 +125,7 @@ class _Task:
     job: Job
     flags: Mapping[str, Any]
     contents: Mapping[str, bytes]
+    named: Mapping[str, bytes]  # the files that flags name
 
     def __call__(self) -> Callable[[Settings], Draw]:
         return self._solve
@@ -101,8 +137,12 @@ class _Task:
             is_one_file = list(self.contents) == [self.job.data.path.name]
             data = self.job.data.detached(Path(folder, *self.contents) if is_one_file else folder)
             job = replace(self.job, data=data, settings=self.job.settings.overridden(point, "--sweep"), solves=[])
+            copies = {flag: Path(folder, flag, self.flags[flag].name) for flag in self.named}
+            for flag, copy in copies.items():
+                copy.parent.mkdir()
+                copy.write_bytes(self.named[flag])
             try:
-                result = self.experiment.perform(job, self.flags)
+                result = self.experiment.perform(job, {**self.flags, **copies})
             except InputError as error:
                 if isinstance(error, SolveError):
                     raise
@@ -111,9 +151,11 @@ class _Task:
             return Draw(error=" ".join(result.headline))
         record = result.record
         values = {
-            "rows": result.results.to_numpy().tolist(),
+            "rows": packed(result.results),
+            "warnings": [line for line in result.headline if line.startswith("WARNING")],
+            "bases": [astuple(result.basis)] if result.basis else [],
             "notes": result.notes,
-            "settings": record["settings"],
+            "settings": plain(record["settings"]),
             "inputs": {key: record[key] for key in ("input_hash", "inputs")},
         }
         return Draw(values, record["residual"], record["stage_counts"])
@@ -148,21 +190,28 @@ def _values(name: str, given: Any) -> list[Any]:
     return values
 
 
-def _summary(rows: pd.DataFrame, show: Sequence[str]) -> pd.DataFrame:
+def _summary(store: PointStore, show: Sequence[str]) -> pd.DataFrame:
     """The chosen results by point or, by default, the totals that move."""
-    rows = rows.assign(name=full_names(rows))
-    changes, levels = (rows.pivot(index="point", columns="name", values=part) for part in ("change", "counterfactual"))
-    described = rows.drop_duplicates("name").set_index("name")
+    parts = ["change", "counterfactual"]
+    described = lowest = highest = next(store.items())[1]
+    for _, rows in store.items():
+        if not rows.index.equals(described.index):
+            described = pd.concat([described, rows[~rows.index.isin(described.index)]])
+        lowest = np.fmin(lowest[parts].reindex(described.index), rows[parts].reindex(described.index))
+        highest = np.fmax(highest[parts].reindex(described.index), rows[parts].reindex(described.index))
     names = []
     for wanted in show:
         if (name := match(wanted, described.index)) is None:
             raise InputError(f"--show {wanted}: there is no such result. {suggest(wanted, described.index)}")
         names.append(name)
     if not names:
-        moves = (changes.max() - changes.min() > 1e-9) | (levels.max() - levels.min() > 1e-9)
-        moving = described[moves[described.index]]
+        moving = described[(highest - lowest > 1e-9).any(axis=1)]
         totals_first = moving.sort_values("index", key=lambda index: ~index.isin(["", "US"]), kind="stable")
         names = list(totals_first.drop_duplicates("variable").index[:MOST_SHOWN])
+    names = list(dict.fromkeys(names))
+    chosen = {point: rows[parts].reindex(names).to_numpy() for point, rows in store.items()}
+    numbers = np.array(list(chosen.values()))
+    changes, levels = (pd.DataFrame(numbers[:, :, at], list(chosen), names) for at in (0, 1))
     columns = {}
     for name in names:
         has_change = changes[name].notna().all() and (changes[name].abs().max() > 0 or levels[name].isna().all())

@@ -1,7 +1,8 @@
 """The finished draws of a sweep, one JSON line each, so that an interrupted sweep can resume."""
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +15,17 @@ class Journal:
     def __init__(self, folder: Path, identity: str) -> None:
         self.path = folder / f"unfinished-{identity[:16]}.jsonl"
 
-    def read(self) -> dict[str, Any]:
-        entries = {}
-        for line in self.path.read_bytes().splitlines() if self.path.is_file() else []:
-            try:
-                entry = json.loads(line)
-                entries[entry["draw"]] = entry["outcome"]
-            except (ValueError, KeyError, TypeError):  # a line cut short by the interruption is solved again
-                continue
-        return entries
+    def entries(self) -> Iterator[tuple[str, Any]]:
+        if not self.path.is_file():
+            return
+        with self.path.open("rb") as file:
+            for line in file:
+                try:
+                    entry = json.loads(line)
+                    key, outcome = entry["draw"], entry["outcome"]
+                except (ValueError, KeyError, TypeError):  # a line cut short by the interruption is solved again
+                    continue
+                yield key, outcome
 
     def add(self, entries: Iterable[tuple[str, Any]]) -> None:
         lines = [json.dumps({"draw": draw, "outcome": outcome}) for draw, outcome in entries]
@@ -32,3 +35,9 @@ class Journal:
                 file.write("".join(f"\n{line}" for line in lines))
         except OSError as error:
             raise InputError(f"{self.path} cannot be written ({error.strerror}). Choose another --out.") from None
+
+
+def remove_journals(folder: Path) -> None:
+    for path in folder.glob("unfinished-*.jsonl"):
+        if re.fullmatch(r"unfinished-[0-9a-f]{16}", path.stem):
+            path.unlink(missing_ok=True)

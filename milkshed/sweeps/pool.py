@@ -1,20 +1,20 @@
 """Running draws in this process, on every core or on a Dask cluster, with the same results."""
 
 import contextlib
-import logging
 import sys
 import threading
 import uuid
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from milkshed.common.hashes import code_hash, digest
+from milkshed.common.hashes import builtin_data_hash, code_hash, digest
 from milkshed.common.progress import progress_bar
 from milkshed.errors import InputError, SolveError, SolverChoiceError
-from milkshed.sweeps.journal import Journal
+from milkshed.sweeps.journal import Journal, remove_journals
+from milkshed.sweeps.workers import WorkersLostError, on_cluster, on_cores
 
 MOST_IN_A_BATCH = 20
 CONNECT_SECONDS = 10
@@ -41,7 +41,6 @@ class Pool:
     workers: int | None = None  # None is one a core
     scheduler: str | None = None
     folder: Path | None = None  # where finished draws are kept
-    _journals: list[Journal] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= 1024:
@@ -49,41 +48,52 @@ class Pool:
 
     def run(self, prepare: Preparation, draws: Sequence[Settings], inputs: Any, label: str = "Draws") -> list[Draw]:
         """One outcome for each draw, in order. `inputs` is all else that decides a result: data, settings, solver."""
+        done = dict(self.stream(prepare, draws, inputs, label))
+        return [done[position] for position in range(len(draws))]
+
+    def stream(
+        self, prepare: Preparation, draws: Sequence[Settings], inputs: Any, label: str, most: int = MOST_IN_A_BATCH
+    ) -> Iterator[tuple[int, Draw]]:
+        """Each draw's position and outcome, as it finishes. `most` limits a batch, for outcomes that are large."""
         code = code_hash()
-        keys = [digest(draw) for draw in draws]
-        journal = Journal(self.folder, digest([code, inputs])) if self.folder else None
-        done = {key: Draw(**outcome) for key, outcome in journal.read().items()} if journal else {}
-        waiting = list({key: draw for key, draw in zip(keys, draws, strict=True) if key not in done}.items())
-        kept = sum(key in done for key in keys)
-        if kept:
-            print(f"Resuming: {kept:,} of {len(draws):,} draws were already finished.", file=sys.stderr)
-        size = min(max(len(waiting) // 32, 1), MOST_IN_A_BATCH)
-        batches = [waiting[start : start + size] for start in range(0, len(waiting), size)]
+        waiting: dict[str, list[int]] = {}
+        for position, draw in enumerate(draws):
+            waiting.setdefault(digest(draw), []).append(position)
+        journal = Journal(self.folder, digest([code, builtin_data_hash(), inputs])) if self.folder else None
+        total = len(waiting)
         try:
-            with progress_bar(label, total=kept + len(waiting), initial=kept) as bar:
+            for key, outcome in journal.entries() if journal else ():
+                yield from ((position, Draw(**outcome)) for position in waiting.pop(key, ()))
+            if kept := total - len(waiting):
+                print(f"Resuming: {kept:,} of {total:,} draws were already finished.", file=sys.stderr)
+            rest = [(key, draws[positions[0]]) for key, positions in waiting.items()]
+            size = min(max(len(rest) // 32, 1), most)
+            batches = [rest[start : start + size] for start in range(0, len(rest), size)]
+            with progress_bar(label, total=total, initial=kept) as bar:
                 for finished in self._finished(_Work(prepare, code, uuid.uuid4().hex), batches):
                     if journal:
-                        journal.add((key, asdict(draw)) for key, draw in finished)
-                    done.update(finished)
+                        journal.add((key, vars(draw)) for key, draw in finished)
+                    yield from [(position, draw) for key, draw in finished for position in waiting.pop(key)]
                     bar.update(len(finished))
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, WorkersLostError) as cause:
             advice = "Run the same command to resume." if journal else "With --out, finished draws would be kept."
-            raise KeyboardInterrupt(f"{len(done):,} draws had finished. {advice}") from None
-        self._journals += [journal] if journal else []
-        return [done[key] for key in keys]
+            progress = f"{total - len(waiting):,} draws had finished. {advice}"
+            if isinstance(cause, KeyboardInterrupt):
+                raise KeyboardInterrupt(progress) from None
+            raise InputError(f"{cause} {progress}") from None
 
     def forget_finished(self) -> None:
-        """Delete the journals, once the results that they led to are safely written."""
-        for journal in self._journals:
-            journal.path.unlink(missing_ok=True)
+        """Delete the folder's journals, once a run's results are safely written there."""
+        if self.folder:
+            remove_journals(self.folder)
 
     def _finished(self, work: "_Work", batches: list[_Batch]) -> Iterator[list[tuple[str, Draw]]]:
-        if self.scheduler is not None:
-            yield from _on_cluster(self.scheduler, work, batches)
+        if self.scheduler is not None and batches:
+            yield from on_cluster(self.scheduler, CONNECT_SECONDS, work, batches)
         elif self.workers == 1 or len(batches) <= 1:
             yield from map(work, batches)
         else:
-            yield from _on_cores(self.workers, work, batches)
+            yield from on_cores(self.workers, work, batches)
 
 
 def record_of(draws: Sequence[Draw]) -> dict[str, Any]:
@@ -127,32 +137,3 @@ def _attempt(solve: Callable[[Settings], Draw], settings: Settings) -> Draw:
         raise
     except (SolveError, InputError, ArithmeticError) as error:
         return Draw(error=str(error) or type(error).__name__)
-
-
-def _on_cores(workers: int | None, work: _Work, batches: list[_Batch]) -> Iterator[list[tuple[str, Draw]]]:
-    from concurrent.futures.process import BrokenProcessPool
-
-    from joblib import Parallel, cpu_count, delayed
-
-    count = min(workers or cpu_count(), len(batches))
-    try:
-        yield from Parallel(count, return_as="generator_unordered", batch_size=1)(map(delayed(work), batches))
-    except BrokenProcessPool:
-        raise SolveError("A worker process died, perhaps short of memory. Run again with fewer --workers.") from None
-
-
-def _on_cluster(address: str, work: _Work, batches: list[_Batch]) -> Iterator[list[tuple[str, Draw]]]:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger("milkshed").warning("The cluster has no workers yet. Waiting for one.")
-        futures = [client.submit(_solve_batch, work, batch, pure=False) for batch in batches]
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()

@@ -90,11 +90,12 @@ def test_an_edited_record_cannot_remove_files_outside_the_folder(result, tmp_pat
 
 
 @pytest.mark.parametrize("record", ['{"files": ["keep.txt"]}', "[1]", "not json"])
-def test_a_record_that_is_not_milksheds_removes_nothing(result, tmp_path, record):
+def test_a_record_that_is_not_milksheds_is_left_alone(result, tmp_path, record):
     (tmp_path / "keep.txt").write_text("mine")
     (tmp_path / "run.json").write_text(record)
-    files.write(result, tmp_path, report=False)
-    assert (tmp_path / "keep.txt").exists()
+    with pytest.raises(InputError, match="run.json: no earlier run here wrote it"):
+        files.write(result, tmp_path, report=False)
+    assert contents(tmp_path) == {"keep.txt": b"mine", "run.json": record.encode()}
 
 
 def test_a_failure_while_drawing_changes_nothing(result, tmp_path):

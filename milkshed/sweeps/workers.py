@@ -1,0 +1,101 @@
+"""Sending batches of work to this machine's cores or to a Dask cluster. Each yields results as they finish."""
+
+import contextlib
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from milkshed.errors import InputError
+
+
+class WorkersLostError(Exception):
+    """The message says what was lost, and the remedy."""
+
+
+def on_cores(workers: int | None, work: Callable[[Any], Any], batches: Sequence[Any]) -> Iterator[Any]:
+    from concurrent.futures.process import BrokenProcessPool
+
+    from joblib import Parallel, cpu_count, delayed
+
+    count = min(workers or cpu_count(), len(batches))
+    processes = Parallel(
+        count, return_as="generator_unordered", batch_size=1, initializer=_end_with, initargs=(os.getpid(),)
+    )
+    try:
+        with _ignoring_interrupts():  # new workers inherit this, so Ctrl-C is answered here alone
+            finished = processes(map(delayed(work), batches))
+        yield from finished
+    except BrokenProcessPool:
+        raise WorkersLostError("A worker process died, perhaps short of memory. Use fewer --workers.") from None
+
+
+@contextlib.contextmanager
+def _ignoring_interrupts() -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
+    try:
+        yield
+    finally:
+        if is_main:
+            signal.signal(signal.SIGINT, before or signal.default_int_handler)
+
+
+def _end_with(parent: int) -> None:
+    """End this worker when the run does, even if that is killed."""
+
+    def watch() -> None:
+        if sys.platform == "win32":
+            import _winapi
+
+            _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def on_cluster(address: str, patience: float, work: Callable[[Any], Any], batches: Sequence[Any]) -> Iterator[Any]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
+    from concurrent.futures import CancelledError
+
+    try:
+        client = Client(address, timeout=patience, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # its tracebacks on losing the scheduler would bury the message
+    try:
+        with client:
+            if not client.nthreads():
+                logging.getLogger("milkshed").warning("The cluster has no workers yet. Waiting for one.")
+            futures = (client.submit(_call, work, batch, pure=False) for batch in batches)
+            for future in as_completed(futures, loop=client.loop):
+                try:
+                    finished = future.result()
+                except RuntimeError:  # what a client that has closed itself raises
+                    if client.status == "running":
+                        raise
+                    raise ConnectionError from None
+                future.release()
+                yield finished
+    except KilledWorker:
+        raise WorkersLostError("Workers of the cluster kept dying, perhaps short of memory.") from None
+    except (CancelledError, OSError):
+        raise WorkersLostError(f"The Dask scheduler at {address} was lost. Start it again.") from None
+    finally:
+        log.setLevel(level)
+
+
+def _call(work: Callable[[Any], Any], batch: Any) -> Any:
+    return work(batch)

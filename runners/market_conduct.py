@@ -1,17 +1,20 @@
 """Market conduct: a structure of milk marketing boards against competition."""
 
+from dataclasses import replace
+
 from milkshed.common.progress import progress
 from milkshed.data.conduct import KYUSHU
 from milkshed.data.conduct.loader import load_market
 from milkshed.data.conduct.solvers import method_for, solvers_of
 from milkshed.experiment import Flag, experiment
-from milkshed.models.conduct.equilibrium import METHODS, Economy
+from milkshed.models.conduct.equilibrium import METHODS, Economy, trial_faults
 from milkshed.models.conduct.parameters import PARAMETERS, baseline_and_counterfactual
 from milkshed.models.conduct.structure import Structure
 from milkshed.models.conduct.survey import MOST_REGIONS_SURVEYED, Survey, exits_to_solve, structures_to_survey
 from milkshed.reports.conduct import summary
 from milkshed.results import Result
 from milkshed.running.job import Job
+from milkshed.solving import Solver
 
 FLAGS = (
     Flag(
@@ -31,7 +34,13 @@ CASES = {
 }
 
 
-@experiment(KYUSHU, parameters=PARAMETERS, flags=FLAGS, cases=CASES)
+def audit(job: Job, **flags: object) -> list[str]:
+    _, case = baseline_and_counterfactual(load_market(job.data, job.settings), job.settings)
+    # The trial is always the MCP, which HiGHS cannot solve.
+    return trial_faults(case, solvers_of(replace(job, solver=Solver()) if job.solver.name == "highs" else job))
+
+
+@experiment(KYUSHU, parameters=PARAMETERS, flags=FLAGS, cases=CASES, audit=audit)
 def run(job: Job, method: str | None, all_structures: bool) -> Result:
     """Market conduct of milk marketing boards.
 
@@ -53,10 +62,12 @@ def run(job: Job, method: str | None, all_structures: bool) -> Result:
     survey.solve(progress(others, "structures") if all_structures else others)
 
     result = summary.summarise(baseline, counterfactual)
+    result.basis = summary.basis(job.data, market.units)
     if all_structures:
         summary.add_ranking(result, survey, others, baseline)
     summary.add_leaving(result, survey, cartel)
     summary.add_refusals(result, survey)
+    summary.add_books(result, baseline, counterfactual, survey.solved.values())
     return result
 
 

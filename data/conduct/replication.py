@@ -7,9 +7,9 @@ from milkshed.data.conduct.loader import load_market
 from milkshed.data.conduct.solvers import method_for, solvers_of
 from milkshed.data.conduct.tables import DEMAND_CURVE, SUPPLY_CURVE
 from milkshed.models.conduct.equilibrium import Economy
-from milkshed.models.conduct.market import Market
+from milkshed.models.conduct.market import OUTLETS, Market
+from milkshed.models.conduct.outcomes import flow_matrix, prices_with_averages
 from milkshed.models.conduct.structure import Case, Structure
-from milkshed.reports.conduct.exhibits import OUTLET_TITLES, flow_table, price_table
 from milkshed.results.comparison import Comparison, Gap
 from milkshed.running.job import Job
 from milkshed.tables import Source
@@ -30,10 +30,10 @@ def comparisons(job: Job, method: str | None = None) -> list[Comparison]:
     for number, structure in structures.items():
         solved = economy.solve(Case(market, structure), f"conduct, Table {number}")
         title = f"Table {number}, {structure.name}"
-        prices = price_table(solved.regions).rename(columns=SYMBOLS)
+        prices = prices_with_averages(solved.regions).rename_axis("Region").rename(columns=SYMBOLS)
         found.append(Comparison(f"{title}: prices", published_prices(number), prices, PRICE_GAP, {"PPP": POOLED_GAP}))
-        flows = flow_table(solved.flows, market.names)
-        flows.columns = [" ".join(column).strip() for column in flows.columns]
+        flows = flow_matrix(solved.flows, market.names).rename_axis("From")
+        flows.columns = [_heading(*column) for column in flows.columns]
         published = published_flows(number)[flows.columns]
         found.append(Comparison(f"{title}: flows", published, flows, FLOW_GAP))
     return found
@@ -45,8 +45,12 @@ def published_prices(number: int) -> pd.DataFrame:
 
 def published_flows(number: int) -> pd.DataFrame:
     flows = _published("flows", number)
-    flows["column"] = (flows["market"].map(OUTLET_TITLES).fillna("") + " " + flows["destination"]).str.strip()
+    flows["column"] = list(map(_heading, flows["market"], flows["destination"]))
     return flows.pivot(index="origin", columns="column", values="value")
+
+
+def _heading(outlet: str, destination: str) -> str:
+    return f"{outlet.replace('_', ' ').capitalize()} {destination}" if outlet in OUTLETS else destination
 
 
 def _published(name: str, number: int) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The dual-structure equilibrium as one MCP: equations (1), (4) and (10)-(18), in the paper's order.
 
-symbols.py describes every name. An edit here changes every result of the next run. programmes.py holds the paper's
-two QPs, whose answers are accepted only if they satisfy these equations.
+symbols.py and LEVERS in parameters.py describe every name. An edit here changes every result of the next
+run. programmes.py holds the paper's two QPs, whose answers are accepted only if they satisfy these equations.
 """
 
 from collections.abc import Iterable
@@ -108,16 +108,29 @@ def farmers(m: Model) -> None:
 
 
 def welfare(m: Model) -> None:
-    @m.Expression(m.regions, doc="The area under fluid demand and above the price")
+    """books.py checks these against the payments. A new tax or subsidy belongs in budget_cost."""
+
+    @m.Expression(m.regions, doc="The area under fluid demand")
+    def fluid_worth(m: Model, j: str) -> Term:
+        return (m.demand_intercept[j] - m.fluid_demand[j] / 2) * m.fluid_demand[j] / m.demand_slope[j]
+
+    @m.Expression(m.regions, doc="The area under the supply curve, above a price of zero")
+    def farm_cost(m: Model, i: str) -> Term:
+        if m.supply_slope[i] == 0:
+            return 0.0
+        beyond_intercept = m.milk_supply[i] - m.supply_intercept[i]
+        return (beyond_intercept**2 - min(m.supply_intercept[i], 0) ** 2) / (2 * m.supply_slope[i])
+
+    @m.Expression(m.regions, doc="The area under fluid demand and above the price [value]")
     def consumer_surplus(m: Model, j: str) -> Term:
         return m.fluid_demand[j] ** 2 / (2 * m.demand_slope[j])
 
-    @m.Expression(m.regions, doc="The area left of the supply curve, between a price of zero and the pooled price")
+    @m.Expression(m.regions, doc="The area left of the supply curve, from a price of zero to the pooled price [value]")
     def producer_surplus(m: Model, i: str) -> Term:
         if m.supply_intercept[i] < 0:
             return m.milk_supply[i] ** 2 / (2 * m.supply_slope[i])
         return (m.supply_intercept[i] + m.milk_supply[i]) / 2 * m.pooled_price[i]
 
-    @m.Expression(m.regions, doc="Deficiency payments on the milk that is sold within a region's quota")
+    @m.Expression(m.regions, doc="Deficiency payments on the milk that is sold within a region's quota [value]")
     def budget_cost(m: Model, j: str) -> Term:
         return (m.guaranteed_price - m.standard_price) * sum(m.shipped[i, WITHIN_QUOTA, j] for i in m.regions)

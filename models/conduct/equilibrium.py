@@ -12,8 +12,10 @@ from milkshed.models.conduct.equations import build_model
 from milkshed.models.conduct.iteration import PROGRAMMES, STOPPING_ERROR, iterate, supply_gaps
 from milkshed.models.conduct.market import Market
 from milkshed.models.conduct.outcomes import Equilibrium, read_equilibrium
+from milkshed.models.conduct.parameters import LEVERS
 from milkshed.models.conduct.structure import Case, Structure
 from milkshed.models.conduct.ties import Route, Ties
+from milkshed.parameters.levers import trial_shock
 from milkshed.solving import Solution
 from milkshed.solving.residual import describe, violations
 from milkshed.solving.solution import TOLERANCE
@@ -44,21 +46,31 @@ class Economy:
         self.model = build_model(market.rescaled(*self.scales), structures)
         self.ties = Ties(self.model)
         self._competitive_prices: dict[Market, dict[str, float]] = {}
+        self._scaled: dict[Market, Market] = {}
+        self._in_model: Market | None = None
         self._started = False
 
-    def solve(self, case: Case, label: str, *, nearby: bool = False) -> Equilibrium:
+    def solve(self, case: Case, label: str, *, nearby: bool = False, trial: bool = False) -> Equilibrium:
+        """A `trial` moves every lever a little from the case's value, to try the books."""
         m, solve = self.model, self.solvers.nearby if nearby else self.solvers.main
         if case.needs_differentials and case.market not in self._competitive_prices:
             competition = replace(case, structure=Structure.of(case.structure.regions))
             self.solve(competition, "competitive differentials", nearby=nearby)
-        scaled = replace(case, market=case.market.rescaled(*self.scales))
-        symbols.set_case(m, scaled, self._competitive_prices[case.market] if case.needs_differentials else {})
+        if case.market not in self._scaled:
+            self._scaled[case.market] = case.market.rescaled(*self.scales)
+        if case.market is not self._in_model:
+            symbols.set_policy(m, self._scaled[case.market])
+        symbols.set_structure(m, case, self._competitive_prices[case.market] if case.needs_differentials else {})
+        self._in_model = None  # a solve that fails may leave the transport costs changed
+        if trial:
+            trial_shock(m, LEVERS)
         if not self._started:
             symbols.set_start(m)
             self._started = True
-        tied = self._solve_mcp(solve, label) if self.method == "mcp" else self._iterate(scaled, label)
+        tied = self._solve_mcp(solve, label) if self.method == "mcp" else self._iterate(case, label)
         self._refuse_short_supply(case)
         self._verify(label)
+        self._in_model = None if trial else case.market
         if not case.structure.coalitions:
             self._competitive_prices[case.market] = m.pooled_price.extract_values()
         return read_equilibrium(m, case, self.scales, has_ties=bool(tied))
@@ -94,7 +106,7 @@ class Economy:
         def break_ties() -> None:
             tied[:] = self._break_ties()
 
-        iterate(self.model, case, self.method, solve, break_ties)
+        iterate(self.model, replace(case, market=self._scaled[case.market]), self.method, solve, break_ties)
         return tied
 
     def _verify(self, label: str) -> None:
@@ -119,3 +131,21 @@ class Economy:
                 )
         if faults:
             raise InputError(f"Under {case.name}, " + " Also, ".join(faults))
+
+
+def trial_faults(case: Case, solvers: Solvers) -> list[str]:
+    """The books after a trial shock. Competition and monopoly are tried too, since they use other routes and pools."""
+    names = case.market.names
+    structures = dict.fromkeys([case.structure, Structure.of(names), Structure.of(names, [names])])
+    economy = Economy(case.market, structures, solvers)
+    for structure in structures:
+        try:
+            tried = case if structure == case.structure else Case(case.market, structure, case.pooling)
+            found = economy.solve(tried, "trial shock", trial=True)
+        except InputError:  # the data may rule out a structure that the user did not ask for
+            if structure == case.structure:
+                raise
+            continue
+        if found.faults:
+            return [f"Under {found.case.name}: {fault}" for fault in found.faults]
+    return []

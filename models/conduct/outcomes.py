@@ -1,14 +1,18 @@
 """What is read from a solved model, in the data's own units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
+import numpy as np
 import pandas as pd
-import pyomo.environ as pyo
 
 from milkshed.algebra import Model
+from milkshed.models.conduct import books
 from milkshed.models.conduct.market import OUTLETS, ROUTE
 from milkshed.models.conduct.structure import Case
 from milkshed.results import Outcome
+from milkshed.results.declared import declared_outcomes
+from milkshed.solving.residual import Evaluator
 
 PRICES = ("fluid_price", "marginal_revenue", "pooled_price", "quota_rent")
 QUANTITIES = ("milk_supply", "fluid_demand")
@@ -22,6 +26,8 @@ class Equilibrium:
     regions: pd.DataFrame  # by region: PRICES, QUANTITIES and VALUES
     flows: pd.Series  # by ROUTE
     has_ties: bool  # other flows would have been as profitable
+    others: tuple[Outcome, ...] = ()  # whatever else the model declares with a unit
+    faults: tuple[str, ...] = ()  # the accounts that do not balance
 
     @property
     def averages(self) -> pd.Series:
@@ -48,6 +54,7 @@ class Equilibrium:
                 Outcome(f"{outlet}_shipment", units.quantity, self.flows.xs(outlet, level="outlet"))
                 for outlet in OUTLETS
             ),
+            *self.others,
         ]
 
 
@@ -60,17 +67,48 @@ def averages(regions: pd.DataFrame) -> pd.Series:
     return pd.Series(found)
 
 
-def read_equilibrium(m: Model, case: Case, scales: tuple[float, float], has_ties: bool) -> Equilibrium:
-    quantity, price = scales
-    scale_of = (
-        dict.fromkeys(PRICES, price) | dict.fromkeys(QUANTITIES, quantity) | dict.fromkeys(VALUES, price * quantity)
+def prices_with_averages(regions: pd.DataFrame) -> pd.DataFrame:
+    table = regions[[price for price in AVERAGED_OVER if price in regions]].copy()
+    table.loc["Average"] = averages(regions)
+    return table
+
+
+def flow_matrix(flows: pd.Series, names: list[str]) -> pd.DataFrame:
+    """Origins down the side and the 3n markets across the top, with totals."""
+    table = pd.concat(
+        {outlet: flows.xs(outlet, level="outlet").unstack().loc[names, names] for outlet in OUTLETS}, axis=1
     )
-    columns = {
-        name: [_cleaned(pyo.value(m.component(name)[i])) * scale for i in m.regions] for name, scale in scale_of.items()
-    }
-    flows = {route: _cleaned(flow.value) * quantity for route, flow in m.shipped.items()}
-    regions = pd.DataFrame(columns, index=pd.Index(list(m.regions), name="region"))
-    return Equilibrium(case, regions, pd.Series(flows).rename_axis(ROUTE), has_ties)
+    table["", "Total"] = table.sum(axis=1)
+    table.loc["Total"] = table.sum()
+    return table
+
+
+def read_equilibrium(m: Model, case: Case, scales: tuple[float, float], has_ties: bool) -> Equilibrium:
+    (quantity, price), units = scales, case.market.units
+    declared = {}
+    for outcome in declared_outcomes(m):
+        scale = units.scale_of(outcome.name, outcome.unit, scales)
+        values = outcome.values if isinstance(outcome.values, dict) else {"": outcome.values}
+        converted = {key: _cleaned(number) * scale for key, number in values.items()}
+        declared[outcome.name] = replace(outcome, unit=units.label(outcome.unit), values=converted)
+    regions, columns, routes = _labels(tuple(m.regions))
+    table = np.array([list(declared.pop(name).by_index().values()) for name in columns]).T
+    flows = [_cleaned(flow.value) * quantity for flow in m.shipped.values()]
+    return Equilibrium(
+        case,
+        pd.DataFrame(table, regions.copy(), columns.copy()),
+        pd.Series(np.array(flows), routes.view()),
+        has_ties,
+        tuple(declared.values()),
+        tuple(books.faults(m, case, Evaluator(), quantity * price)),
+    )
+
+
+@lru_cache(maxsize=1)
+def _labels(names: tuple[str, ...]) -> tuple[pd.Index, pd.Index, pd.MultiIndex]:
+    """Making these takes longer than a warm solve, and a survey needs the same ones thousands of times."""
+    routes = pd.MultiIndex.from_product([names, OUTLETS, names], names=ROUTE)
+    return pd.Index(names, name="region"), pd.Index([*PRICES, *QUANTITIES, *VALUES]), routes
 
 
 def _cleaned(number: float) -> float:

@@ -1,19 +1,35 @@
 """What a user may set, and the two cases that the settings describe."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from milkshed.common.names import fold, match
 from milkshed.errors import InputError
-from milkshed.models.conduct.market import Market
+from milkshed.models.conduct.market import OUTLETS, Market
 from milkshed.models.conduct.structure import POOLING_RULES, Case, Structure
-from milkshed.parameters import Parameter
+from milkshed.parameters import Lever, Parameter
 from milkshed.parameters.settings import Settings
 
 REGION = ("region",)
 ROUTE = ("origin", "destination")
 
+# Each is a Param of the model under its name, and changes the counterfactual only. To add one, list it here and use it
+# in equations.py. A unit of price, quantity or value stands for the data's own. The keys are those of `key_sets`.
+LEVERS = (
+    Lever("guaranteed_price", "Price of manufacturing milk within quota, FP1", unit="price", at_least=0),
+    Lever("standard_price", "Price of manufacturing milk over quota, FP2", unit="price", at_least=0),
+    Lever("quota", "Payment quota, Q", unit="quantity", keys=REGION, at_least=0),
+    Lever(
+        "transport_cost",
+        "Unit cost of transport in one direction, T; a region's own cost changes only if it is named twice",
+        unit="price",
+        keys=ROUTE,
+        over="routes",
+        at_least=0,
+    ),
+)
 PARAMETERS = (
     Parameter(
         "coalitions",
@@ -44,20 +60,12 @@ PARAMETERS = (
         kind="text",
         choices=POOLING_RULES,
     ),
-    Parameter("guaranteed_price", "Policy: the price of manufacturing milk within quota", at_least=0),
-    Parameter("standard_price", "Policy: the price of manufacturing milk over quota", at_least=0),
-    Parameter("quota", "Policy: the payment quota", keys=REGION, at_least=0),
-    Parameter("quota_scale", "Policy: a factor on the quota", 1.0, keys=REGION, at_least=0, at_most=1000),
-    Parameter(
-        "transport_cost",
-        "Policy: the unit cost of transport, in one direction. A region's own cost changes only if it is named twice",
-        keys=ROUTE,
-        at_least=0,
-    ),
-    Parameter("transport_scale", "Policy: a factor on transport costs", 1.0, keys=ROUTE, at_least=0, at_most=1000),
+    *LEVERS,
+    Parameter("quota_scale", "A factor on the quota", 1.0, keys=REGION, at_least=0, at_most=1000),
+    Parameter("transport_scale", "A factor on transport costs", 1.0, keys=ROUTE, at_least=0, at_most=1000),
     Parameter(
         "baseline_policy",
-        "The baseline's policy: that of the data, or the same as the counterfactual's",
+        "The baseline's prices, quotas, transport costs and other levers: the data's, or the counterfactual's",
         "data",
         kind="text",
         choices=("data", "same"),
@@ -81,19 +89,17 @@ def baseline_and_counterfactual(market: Market, settings: Settings) -> tuple[Cas
     return replace(counterfactual, market=baseline_market, structure=baseline_structure), counterfactual
 
 
-def policy_changes(before: Market, after: Market) -> list[str]:
-    """In words, for a headline."""
-    changes = [
-        f"the {name.replace('_', ' ')} at {getattr(after, name):g} instead of {getattr(before, name):g}"
-        for name in ("guaranteed_price", "standard_price")
-        if getattr(after, name) != getattr(before, name)
-    ]
-    old, new = before.regions["quota"], after.regions["quota"]
-    if (old != new).any():
-        changes.append(f"quotas of {new.sum():,.6g} in all instead of {old.sum():,.6g}")
-    if routes := int((before.transport != after.transport).to_numpy().sum()):
-        changes.append(f"other transport costs on {routes:,} route{'s' * (routes > 1)}")
-    return changes
+def key_sets(regions: Any, outlets: Any = OUTLETS) -> dict[str, Any]:
+    """What each key of a lever runs over."""
+    return dict.fromkeys(("region", "market", "origin", "destination"), regions) | {"outlet": outlets}
+
+
+def lever_values(one: Lever, names: list[str], settings: Settings | None = None) -> dict[Any, float]:
+    """By key, or under None if the lever has no keys. Without `settings` it is at rest."""
+    settings, sets = settings or Settings([replace(one, default=one.at_rest)]), key_sets(names)
+    if one.at_rest is None or not sets.keys() >= set(one.keys):
+        raise InputError(f"The lever {one.name} needs a default, and its keys must be among {', '.join(sets)}.")
+    return settings.indexed(one.name, *(sets[key] for key in one.keys)) if one.keys else {None: settings.get(one.name)}
 
 
 def _with_policy(market: Market, settings: Settings) -> Market:
@@ -113,7 +119,13 @@ def _with_policy(market: Market, settings: Settings) -> Market:
         if i != j or fold(f"transport_cost.{i}.{i}") in spelled_out:
             transport.at[i, j] = cost
     transport *= pd.Series(settings.indexed("transport_scale", names, names)).unstack().loc[names, names]
+    in_data = market.policy
+    further = [(one, lever_values(one, names, settings)) for one in LEVERS if one.name not in in_data]
     changed = replace(
-        market.with_quotas(quotas), guaranteed_price=guaranteed, standard_price=standard, transport=transport
+        market.with_quotas(quotas),
+        guaranteed_price=guaranteed,
+        standard_price=standard,
+        transport=transport,
+        levers={one.name: values for one, values in further if values != lever_values(one, names)},
     )
-    return changed if policy_changes(market, changed) else market
+    return changed if changed.levers or changed.policy != in_data else market

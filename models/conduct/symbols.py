@@ -1,4 +1,7 @@
-"""The sets, parameters and variables of the conduct model. Each description ends with the paper's symbol."""
+"""The sets, parameters and variables of the conduct model. Descriptions give the paper's symbol.
+
+A variable or expression whose description ends with [price], [quantity] or [value] is written to results.csv.
+"""
 
 from collections.abc import Iterable, Mapping
 
@@ -6,7 +9,9 @@ import pyomo.environ as pyo
 
 from milkshed.algebra import Model, lever
 from milkshed.models.conduct.market import FLUID, OUTLETS, WITHIN_QUOTA, Market
+from milkshed.models.conduct.parameters import LEVERS, key_sets, lever_values
 from milkshed.models.conduct.structure import Case, Structure
+from milkshed.parameters.levers import declare_levers
 
 # The pooled price divides by supply, which is therefore kept above this.
 LEAST_SUPPLY = 1e-4
@@ -40,10 +45,8 @@ def declare_parameters(m: Model, market: Market) -> None:
     floors = market.regions["outside_shipment"].clip(lower=LEAST_SUPPLY).to_dict()
     m.least_supply = pyo.Param(m.regions, initialize=floors, doc="Supply that just covers the outside shipment")
 
-    m.guaranteed_price = lever(value=0.0, doc="Price of manufacturing milk within quota, FP1")
-    m.standard_price = lever(value=0.0, doc="Price of manufacturing milk over quota, FP2")
-    m.quota = lever(m.regions, value=0.0, doc="Payment quota, Q")
-    m.transport_cost = lever(m.routes, value=0.0, doc="Unit cost of transport, T")
+    declare_levers(m, LEVERS, key_sets(m.regions, m.outlets))
+    set_policy(m, market)
 
     m.member = lever(m.memberships, value=0.0, doc="1 if the region belongs to the player, -A")
     m.conjecture = lever(
@@ -57,32 +60,46 @@ def declare_parameters(m: Model, market: Market) -> None:
 
 def declare_quantities(m: Model) -> None:
     m.shipped = pyo.Var(m.routes, within=pyo.NonNegativeReals, initialize=0.0, doc="Milk shipped, X")
-    m.fluid_demand = pyo.Var(m.regions, within=pyo.NonNegativeReals, initialize=0.0, doc="Fluid milk bought, D")
+    m.fluid_demand = pyo.Var(
+        m.regions, within=pyo.NonNegativeReals, initialize=0.0, doc="Fluid milk bought, D [quantity]"
+    )
 
 
 def declare_prices(m: Model) -> None:
     def price(doc: str) -> pyo.Var:
         return pyo.Var(m.regions, within=pyo.NonNegativeReals, initialize=0.0, doc=doc)
 
-    m.fluid_price = price("Price of fluid milk, PD or lambda")
-    m.quota_rent = price("Shadow price of the right to sell within quota, SP or omega")
-    m.marginal_revenue = price("A board's perceived marginal revenue, net of transport, PS or theta")
+    m.fluid_price = price("Price of fluid milk, PD or lambda [price]")
+    m.quota_rent = price("Shadow price of the right to sell within quota, SP or omega [price]")
+    m.marginal_revenue = price("A board's perceived marginal revenue, net of transport, PS or theta [price]")
 
 
 def declare_farm_variables(m: Model) -> None:
     m.revenue = pyo.Var(m.regions, doc="A board's sales, net of transport, R")
-    m.pooled_price = pyo.Var(m.regions, doc="Price paid to farmers, PPP")
-    m.milk_supply = pyo.Var(m.regions, doc="Milk produced, outside shipments included, FS")
+    m.pooled_price = pyo.Var(m.regions, doc="Price paid to farmers, PPP [price]")
+    m.milk_supply = pyo.Var(m.regions, doc="Milk produced, outside shipments included, FS [quantity]")
 
 
 def set_case(m: Model, case: Case, differentials: Mapping[str, float]) -> None:
     """Put in the policy and the structure. `differentials` is empty unless the pooling rule uses them."""
-    market, coalitions = case.market, case.structure.coalitions
-    cost = market.transport.to_dict("index")
-    m.guaranteed_price.value, m.standard_price.value = market.guaranteed_price, market.standard_price
-    m.quota.store_values(market.regions["quota"].to_dict())
-    m.transport_cost.store_values({(i, outlet, j): cost[i][j] for i, outlet, j in m.routes}, check=False)
+    set_policy(m, case.market)
+    set_structure(m, case, differentials)
 
+
+def set_policy(m: Model, market: Market) -> None:
+    in_data = market.policy
+    for one in LEVERS:
+        symbol = m.component(one.name)
+        if one.name in in_data:
+            symbol.store_values(in_data[one.name])
+            continue
+        values = market.levers.get(one.name) or lever_values(one, market.names)
+        scale = market.units.scale_of(one.name, one.unit, market.counted_in) if any(values.values()) else 1.0
+        symbol.store_values({key: values[key] / scale for key in symbol.index_set()})
+
+
+def set_structure(m: Model, case: Case, differentials: Mapping[str, float]) -> None:
+    coalitions = case.structure.coalitions
     player = {i: members[0] for members in coalitions for i in members}
     pool = {i: i if case.pooling == "own" else player.get(i, i) for i in m.regions}
     m.member.store_values({(i, p): float(player.get(i) == p) for i, p in m.memberships})

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 import pandas as pd
 
 from milkshed.models.conduct.market import FLUID, OVER_QUOTA, WITHIN_QUOTA, Market
-from milkshed.models.conduct.outcomes import Equilibrium, averages
+from milkshed.models.conduct.outcomes import Equilibrium, flow_matrix, prices_with_averages
 from milkshed.results import Exhibit
 
 MOST_REGIONS_PRINTED = 8
@@ -25,21 +25,13 @@ WELFARE_TITLES = {
 
 
 def flow_table(flows: pd.Series, names: list[str]) -> pd.DataFrame:
-    """Origins down the side and the 3n markets across the top, with totals."""
-    blocks = {
-        title: flows.xs(outlet, level="outlet").unstack().loc[names, names] for outlet, title in OUTLET_TITLES.items()
-    }
-    table = pd.concat(blocks, axis=1).rename_axis(index="From", columns=[None, None])
-    table["", "Total"] = table.sum(axis=1)
-    table.loc["Total"] = table.sum()
-    return table
+    return (
+        flow_matrix(flows, names).rename(columns=OUTLET_TITLES, level=0).rename_axis(index="From", columns=[None, None])
+    )
 
 
 def price_table(regions: pd.DataFrame) -> pd.DataFrame:
-    """By region, with the paper's weighted averages below."""
-    table = regions[[price for price in PRICE_TITLES if price in regions]].copy()
-    table.loc["Average"] = averages(regions)
-    return table.rename_axis("Region")
+    return prices_with_averages(regions).rename_axis("Region")
 
 
 def prices(baseline: Equilibrium, counterfactual: Equilibrium) -> Exhibit:

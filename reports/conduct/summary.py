@@ -1,13 +1,18 @@
 """A baseline and a counterfactual as one result: the headline, the tables, the figures and the caveats."""
 
+from collections.abc import Iterable
+
 from milkshed.common.names import some
 from milkshed.errors import SolveError
+from milkshed.models.conduct.market import Units
 from milkshed.models.conduct.outcomes import Equilibrium
-from milkshed.models.conduct.parameters import policy_changes
 from milkshed.models.conduct.structure import Structure
 from milkshed.models.conduct.survey import MOST_LEAVERS, Survey, exits
 from milkshed.reports.conduct import charts, exhibits
-from milkshed.results import Result, diff
+from milkshed.reports.conduct.policy import policy_changes
+from milkshed.results import Basis, Result, diff
+from milkshed.results.books import books_warning
+from milkshed.tables import Source
 
 MOST_STRUCTURES_SHOWN = 60
 MOST_REFUSALS_SHOWN = 3
@@ -30,6 +35,30 @@ def summarise(baseline: Equilibrium, counterfactual: Equilibrium) -> Result:
     }
     results = diff(baseline.outcomes(), counterfactual.outcomes())
     return Result(_headline(*sides), results, tables, _notes(*sides), figures | charts.on_the_map(*sides))
+
+
+def basis(data: Source, units: Units) -> Basis:
+    named = f"prices in {units.price}, milk in {units.quantity}, money in {units.value}"
+    if data.builtin:
+        source = "four regions of Kyushu, Japan (Kawaguchi, Suzuki and Kaiser)"
+        return Basis(source, "1989", "one year's market, after the long-run response of supply", named)
+    return Basis(
+        f"your tables in {data.path.resolve().name}",
+        "for the period that they describe",
+        "as long as your supply and demand curves allow",
+        "those of your tables, which a table called units can name" if units == Units() else named,
+    )
+
+
+def add_books(
+    result: Result, baseline: Equilibrium, counterfactual: Equilibrium, others: Iterable[Equilibrium]
+) -> None:
+    """A warning above the headline, from the first equilibrium whose books do not balance."""
+    places = [("the counterfactual", counterfactual), ("the baseline", baseline)]
+    for place, found in [*places, *((one.case.name, one) for one in others if one.faults)]:
+        if found.faults:
+            result.headline[:0] = books_warning(f"Under {place}: {fault}" for fault in found.faults)
+            return
 
 
 def add_leaving(result: Result, survey: Survey, cartel: Structure) -> None:

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 
 from milkshed.algebra import Model
-from milkshed.common.names import some
 from milkshed.data.fmmo.loader import Data
-from milkshed.errors import InputError, SolveError
-from milkshed.models.fmmo.milk_trade import gross_flows, markets, nearest_flows, overdrawn_regions
+from milkshed.models.fmmo.milk_trade import gross_flows, markets, nearest_flows
 from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes
 from milkshed.reports.fmmo import summary
 from milkshed.reports.fmmo.tables import result_tables
@@ -26,15 +24,7 @@ class Equilibrium:
 
 
 def equilibrium(job: Job, model: Model, data: Data, label: str) -> Equilibrium:
-    try:
-        residual = job.solve(model, label, warm=len(model.product_routes) > LARGE).residual
-    except SolveError as error:
-        if isinstance(error, InputError) or not (overdrawn := overdrawn_regions(model)):
-            raise
-        raise SolveError(
-            f"{error}\nThe likely cause: {some(overdrawn)} would have to ship out more milk than is produced there, "
-            "and the model does not let a region pass on milk that it has bought."
-        ) from None
+    residual = job.solve(model, label, warm=len(model.product_routes) > LARGE).residual
     reported, gap = outcomes(model, data.benchmark), benchmark_gap(model)
     if gap < 1e-10:
         ratios = dict.fromkeys(model.milk_routes, 1.0)

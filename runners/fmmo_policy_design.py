@@ -8,8 +8,9 @@ from milkshed.data.fmmo import US2017, load
 from milkshed.errors import SolveError, SolverChoiceError
 from milkshed.experiment import experiment
 from milkshed.models.fmmo import design as designs
+from milkshed.models.fmmo.levers import ELASTICITIES
 from milkshed.models.fmmo.outcomes import outcomes
-from milkshed.models.fmmo.parameters import ELASTICITIES, PARAMETERS, ROLES, apply_policy, todays_model
+from milkshed.models.fmmo.parameters import PARAMETERS, ROLES, apply_policy, todays_model
 from milkshed.parameters import Parameter
 from milkshed.parameters.scenarios import scenario_text
 from milkshed.parameters.settings import Settings

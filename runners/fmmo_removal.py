@@ -3,7 +3,8 @@
 from milkshed.data.fmmo import US2017, load
 from milkshed.experiment import Flag, experiment
 from milkshed.models.fmmo.elasticities import TABLES, calibration_tables
-from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, describe_policy, todays_model
+from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
+from milkshed.reports.fmmo.policy import describe_policy
 from milkshed.results import Result
 from milkshed.runners._fmmo import compare, equilibrium
 from milkshed.running.job import Job

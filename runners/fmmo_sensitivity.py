@@ -8,8 +8,9 @@ from milkshed.data.fmmo import US2017, load
 from milkshed.errors import SolveError
 from milkshed.experiment import experiment
 from milkshed.models.fmmo import sensitivity
-from milkshed.models.fmmo.parameters import PARAMETERS, describe_policy
+from milkshed.models.fmmo.parameters import PARAMETERS
 from milkshed.reports.fmmo import intervals
+from milkshed.reports.fmmo.policy import describe_policy
 from milkshed.results import Exhibit, Result, full_names
 from milkshed.running.job import Job
 from milkshed.sweeps.monte_carlo import quasi_random

@@ -7,7 +7,9 @@ import pandas as pd
 from milkshed.data.fmmo import US2017, load
 from milkshed.experiment import experiment
 from milkshed.models.fmmo import trade_costs
-from milkshed.models.fmmo.parameters import PARAMETERS, REMOVED, TRADE_COST, apply_policy, describe_policy, todays_model
+from milkshed.models.fmmo.levers import REMOVED, TRADE_COST
+from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
+from milkshed.reports.fmmo.policy import describe_policy
 from milkshed.results import Exhibit, Outcome, Result, diff
 from milkshed.runners._fmmo import compare, equilibrium
 from milkshed.running.job import Job

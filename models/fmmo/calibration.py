@@ -9,6 +9,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from milkshed.models.fmmo.classes import POUNDS_A_DIFFERENTIAL, class_i_product, standard_components
+
 WORLD = "ROW"
 NATION = "US"
 
@@ -112,6 +114,16 @@ class Benchmark:
         """delta_i^nk."""
         return self.class_price / self.component_price.reindex(self.class_price.index.droplevel("product")).to_numpy()
 
+    @cached_property
+    def class_i_step(self) -> dict[tuple[str, str, str], float]:
+        """What $1/cwt on the Class I differential adds to a component's price, as a share of that price."""
+        beverage, standard = class_i_product(self.products), standard_components(self.components)
+        return {
+            (i, n, k): 1 / POUNDS_A_DIFFERENTIAL[standard[k]] / price
+            for (i, n, k), price in self.class_price.items()
+            if n == beverage and standard
+        }
+
     # Farm milk, (39)-(41)
 
     @cached_property
@@ -141,6 +153,11 @@ class Benchmark:
     @cached_property
     def milk_production_value(self) -> pd.Series:
         return _total(self.milk_flow_value, "origin").rename_axis("region")
+
+    @cached_property
+    def farm_price(self) -> pd.Series:
+        """In dollars a pound. It differs from the plants' price by the prices of the regions that the milk goes to."""
+        return self.milk_production_value / self.milk_produced
 
     @cached_property
     def milk_source_share(self) -> pd.Series:
@@ -184,6 +201,10 @@ class Benchmark:
     def crop_land_rent(self) -> pd.Series:
         """R_i^l."""
         return self.crop_acres * self.rent_per_acre[self.crop_acres.index.get_level_values("region")].to_numpy()
+
+    @cached_property
+    def land_rent(self) -> pd.Series:
+        return _total(self.crop_land_rent, "region")
 
     @cached_property
     def land_share(self) -> pd.Series:

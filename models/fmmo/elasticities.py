@@ -10,23 +10,15 @@ from pyomo.mpec import Complementarity
 from milkshed.algebra import Model
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
 from milkshed.models.fmmo.parameters import todays_model
+from milkshed.models.fmmo.supply import STEP, SupplySide
 from milkshed.results import Exhibit
 from milkshed.running.job import Job
-
-# Sections 6.7 and 6.8 raise a price by an amount that they do not state. A step this small gives the point elasticity.
-STEP = 1e-5
 
 
 def milk_supply(m: Model, data: Benchmark, job: Job) -> Exhibit:
     """Section 6.7: the supply side alone, (22)-(28) and (30)-(31), with all milk prices raised together."""
-    farms = (m.feed_demand, m.feed_index, m.feed_crop_index, m.milk_zero_profit)
-    _keep_only(m, *farms, m.silage_market, m.crop_supply, m.crop_zero_profit, m.outside_crop_price)
-    supply = []
-    for price in (1 - STEP, 1 + STEP):
-        m.milk_price.fix(price)
-        job.solve(m, "milk supply", warm=True)
-        supply.append(pd.Series(m.milk_produced.extract_values()))
-    elasticity = (supply[1] - supply[0]) / (supply[1] + supply[0]) / STEP
+    m.cost_elasticity.store_values(0.0)
+    elasticity = pd.Series(SupplySide(m).elasticities(lambda side: job.solve(side, "milk supply", warm=True)))
     elasticity[NATION] = (elasticity * data.milk_produced).sum() / data.milk_produced.sum()
     return Exhibit("Table 1. Elasticity of milk supply", elasticity.rename_axis("Region").to_frame("Elasticity"))
 

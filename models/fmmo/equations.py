@@ -1,14 +1,17 @@
 """Equations (8)-(31) and the welfare measures of section 4.2, in the paper's order.
 
 Variables are ratios to the benchmark, so all are 1 until something is shocked. symbols.py describes every name.
-An edit here changes every result of the next run.
+An edit here changes every result of the next run. Terms that the paper lacks are levers (levers.py) or come from
+additions.py. Each is 0 or 1 by default, and `herd` is then `milk_produced`.
 """
 
 import pyomo.environ as pyo
 from pyomo.mpec import complements
 
 from milkshed.algebra import Model, Relation, Term, box_cox, ces
+from milkshed.models.fmmo.additions import lever_terms, payments, quotas
 from milkshed.models.fmmo.calibration import WORLD, Benchmark
+from milkshed.models.fmmo.payments import paid
 from milkshed.models.fmmo.symbols import declare_parameters, declare_sets, declare_variables
 
 
@@ -18,7 +21,8 @@ def build_model(data: Benchmark) -> Model:
     declare_sets(m, data)
     declare_parameters(m, data)
     declare_variables(m, data)
-    for stage in (consumption, manufacturing, milk_markets, milk_production, crop_production, closure, quotas, welfare):
+    paper = (consumption, manufacturing, milk_markets, milk_production, crop_production, closure, welfare)
+    for stage in (lever_terms, *paper, quotas, payments):
         stage(m)
     return m
 
@@ -29,14 +33,15 @@ def consumption(m: Model) -> None:
     @m.Constraint(m.product_routes, doc="(8) U.S. demand for each product from each origin")
     def product_demand(m: Model, i: str, j: str, n: str) -> Relation:
         return m.consumption[i, j, n] == (
-            m.dairy_price_index[j] ** (m.kappa - m.epsilon)
+            m.demand[j, n]
+            * m.dairy_price_index[j] ** (m.kappa - m.epsilon)
             * m.product_price_index[j, n] ** (m.sigma[n] - m.kappa)
             * m.product_price[i, n] ** -m.sigma[n]
         )
 
     @m.Constraint(m.regions, doc="(9) The price of all dairy in a region")
     def dairy_index(m: Model, j: str) -> Relation:
-        basket = [(m.budget_share[j, n], m.product_price_index[j, n]) for n in m.products if (j, n) in m.bought]
+        basket = [(m.budget_weight[j, n], m.product_price_index[j, n]) for n in m.products if (j, n) in m.bought]
         return m.dairy_price_index[j] == ces(basket, m.kappa)
 
     @m.Constraint(m.bought, doc="(10) The price of a product in a region, over all origins")
@@ -47,20 +52,21 @@ def consumption(m: Model) -> None:
     @m.Constraint(m.export_routes, doc="(11) Foreign demand for each product from each region")
     def export_demand(m: Model, i: str, n: str) -> Relation:
         return m.exports[i, n] == (
-            m.export_price_index ** (m.kappa0 - m.epsilon0)
+            m.export_shift[n]
+            * m.export_price_index ** (m.kappa0 - m.epsilon0)
             * m.export_product_price[n] ** (m.sigma0[n] - m.kappa0)
             * m.product_price[i, n] ** -m.sigma0[n]
         )
 
     @m.Constraint(doc="(12) The price of all U.S. dairy abroad")
     def export_index(m: Model) -> Relation:
-        basket = [(m.budget_share[WORLD, n], m.export_product_price[n]) for n in m.exported]
+        basket = [(m.export_weight[n], m.export_product_price[n]) for n in m.exported]
         return m.export_price_index == (ces(basket, m.kappa0) if basket else 1)
 
     @m.Constraint(m.exported, doc="(13) The price of a U.S. product abroad, over all regions")
     def export_product_index(m: Model, n: str) -> Relation:
         basket = [(m.origin_share[i, WORLD, n], m.product_price[i, n]) for i in m.regions if (i, n) in m.export_routes]
-        return m.export_product_price[n] == ces(basket, m.sigma0[n])
+        return m.export_product_price[n] == ces(basket, m.sigma0[n]) * (1 + m.export_tariff[n])
 
 
 def manufacturing(m: Model) -> None:
@@ -70,7 +76,7 @@ def manufacturing(m: Model) -> None:
 
     @m.Expression(m.uses, doc="What a product's makers pay for a component")
     def class_price(m: Model, i: str, n: str, k: str) -> Term:
-        return m.wedge_change[i, n, k] * m.component_price[i, k]
+        return m.wedge_change[i, n, k] * m.component_price[i, k] + m.class_i_premium[i, n, k]
 
     @m.Constraint(m.made, doc="(14) Output equals shipments at home and abroad")
     def product_market(m: Model, i: str, n: str) -> Relation:
@@ -91,7 +97,8 @@ def manufacturing(m: Model) -> None:
 
     @m.Constraint(m.made, doc="(17) A product's price covers components and other costs")
     def product_zero_profit(m: Model, i: str, n: str) -> Relation:
-        return m.product_price[i, n] == m.milk_share[i, n] * m.component_cost[i, n] + 1 - m.milk_share[i, n]
+        costs = m.milk_share[i, n] * m.component_cost[i, n] + 1 - m.milk_share[i, n]
+        return m.product_price[i, n] == costs + m.plant_markup[i, n]
 
 
 def milk_markets(m: Model) -> None:
@@ -115,10 +122,15 @@ def milk_markets(m: Model) -> None:
             if (i, n, k) in m.uses
         )
 
-    # On a region's own route the price gap is always zero, so all that (20) asks is the flow's lower bound.
+    # The paper has one milk price a region. Farms' and plants' prices part only if a region ships out all its milk.
     @m.Complementarity(m.hauls, doc="(20) Milk moves only where the price gap pays the haul")
     def milk_arbitrage(m: Model, i: str, j: str) -> Relation:
-        return complements(m.milk_shipped[i, j] >= 0, m.milk_trade_cost[i, j] * m.milk_price[i] >= m.milk_price[j])
+        delivered = m.milk_trade_cost[i, j] * m.farm_price[i] + m.freight[i, j]
+        return complements(m.milk_shipped[i, j] >= 0, delivered >= m.milk_price[j])
+
+    @m.Complementarity(m.regions, doc="(20) Milk stays home only if it fetches as much there as elsewhere")
+    def milk_at_home(m: Model, i: str) -> Relation:
+        return complements(m.milk_shipped[i, i] >= 0, m.farm_price[i] >= m.milk_price[i])
 
 
 def milk_production(m: Model) -> None:
@@ -132,7 +144,7 @@ def milk_production(m: Model) -> None:
 
     @m.Constraint(m.fed, doc="(22) Demand for a feed crop; section 5.4 shows that its origins do not matter")
     def feed_demand(m: Model, i: str, crop: str) -> Relation:
-        return m.feed_use[i, crop] == m.milk_produced[i] * (m.feed_price[i] / m.feed_crop_price[i, crop]) ** m.rho
+        return m.feed_use[i, crop] == m.herd[i] * (m.feed_price[i] / m.feed_crop_price[i, crop]) ** m.rho
 
     @m.Constraint(m.regions, doc="(23) The price of the ration")
     def feed_index(m: Model, i: str) -> Relation:
@@ -143,9 +155,10 @@ def milk_production(m: Model) -> None:
     def feed_crop_index(m: Model, i: str, crop: str) -> Relation:
         return m.feed_crop_price[i, crop] == (m.crop_price[i, crop] if crop in m.silage else 1)
 
-    @m.Constraint(m.regions, doc="(25) The milk price covers feed, other costs and any quota rent")
+    @m.Constraint(m.regions, doc="(25) The farm price covers feed, other costs and any quota rent")
     def milk_zero_profit(m: Model, i: str) -> Relation:
-        return m.milk_price[i] == m.feed_share[i] * m.feed_price[i] + 1 - m.feed_share[i] + m.quota_rent[i]
+        costs = m.feed_share[i] * m.feed_price[i] + 1 - m.feed_share[i] + m.cost_rise[i]
+        return m.farm_price[i] + m.net_subsidy[i] == costs / m.milk_yield[i] + m.quota_rent[i]
 
 
 def crop_production(m: Model) -> None:
@@ -178,7 +191,7 @@ def crop_production(m: Model) -> None:
 def closure(m: Model) -> None:
     @m.Constraint(m.imported, doc="(29) Import prices are fixed")
     def import_price(m: Model, world: str, n: str) -> Relation:
-        return m.product_price[world, n] == 1
+        return m.product_price[world, n] == 1 + m.import_tariff[n]
 
     # (30) takes this form while other_feed_use is positive, which outcomes.check_closure confirms after each solve.
     @m.Constraint(m.grown, doc="(30), (31) Buyers outside dairy set the price of every crop but silage")
@@ -186,22 +199,17 @@ def closure(m: Model) -> None:
         return pyo.Constraint.Skip if crop in m.silage else m.crop_price[i, crop] == 1
 
 
-def quotas(m: Model) -> None:
-    # Not in the paper. A region without a quota has its rent fixed at zero, which drops its pair.
-    @m.Complementarity(m.regions, doc="A milk quota earns a rent only when it is filled")
-    def quota_limit(m: Model, i: str) -> Relation:
-        return complements(m.quota_rent[i] >= 0, m.milk_produced[i] <= m.quota[i])
-
-
 def welfare(m: Model) -> None:
     @m.Expression(m.regions, doc="(4.2) Change in consumer surplus, million dollars")
     def consumer_surplus(m: Model, j: str) -> Term:
-        return -m.base_spending[j] * box_cox(m.dairy_price_index[j], 1 - m.epsilon)
+        return -m.base_spending[j] * m.total_demand[j] * box_cox(m.dairy_price_index[j], 1 - m.epsilon)
 
     @m.Expression(doc="(4.2) Change in foreign consumer surplus, million dollars")
     def foreign_surplus(m: Model) -> Term:
-        return -m.base_spending[WORLD] * box_cox(m.export_price_index, 1 - m.epsilon0) if m.exported else 0
+        spending = m.base_spending[WORLD] * m.total_foreign_demand if m.exported else 0
+        return -spending * box_cox(m.export_price_index, 1 - m.epsilon0)
 
+    @paid(m, by="crop growers", to="landowners")
     @m.Expression(m.regions, doc="(4.2) Land rent, million dollars")
     def land_rent(m: Model, i: str) -> Term:
         return sum(
@@ -213,7 +221,3 @@ def welfare(m: Model) -> None:
             for crop in m.crops
             if (i, crop) in m.grown
         )
-
-    @m.Expression(m.regions, doc="Quota rent, million dollars")
-    def quota_income(m: Model, i: str) -> Term:
-        return m.base_milk_value[i] * m.quota_rent[i] * m.milk_produced[i]

@@ -8,12 +8,11 @@ from pyomo.core.expr import identify_variables, replace_expressions
 
 from milkshed.algebra import Model, Relation
 from milkshed.models.fmmo.calibration import Benchmark
-from milkshed.models.fmmo.outcomes import POUNDS
+from milkshed.models.fmmo.levels import POUNDS
 from milkshed.models.fmmo.symbols import MILLION
 from milkshed.results import Outcome
 from milkshed.solving.compiled import compile_model
 from milkshed.solving.residual import margins
-from milkshed.solving.starts import approach, restore, save
 
 Route = tuple[str, str]
 
@@ -21,9 +20,13 @@ TIE = 1e-8
 
 
 def open_routes(m: Model) -> set[Route]:
-    """The routes on which the price gap pays the haul."""
+    """The routes between regions on which the price gap pays the haul."""
+    return {(i, j) for i, j in _usable_routes(m) if i != j}
+
+
+def _usable_routes(m: Model) -> set[Route]:
     gaps = margins(compile_model(m).system, m.milk_shipped)
-    return {route for route in m.hauls if gaps.get(route, 1) <= TIE or m.milk_shipped[route].value > TIE}
+    return {route for route in m.milk_routes if gaps.get(route, 1) <= TIE or m.milk_shipped[route].value > TIE}
 
 
 def markets(m: Model) -> list[list[str]]:
@@ -39,21 +42,9 @@ def markets(m: Model) -> list[list[str]]:
     return [list(group) for group in dict.fromkeys(groups)]
 
 
-def overdrawn_regions(m: Model) -> list[str]:
-    """After a failed solve: the regions that could clear the markets only by shipping out more than they produce."""
-    point, own = save(m), {i: m.milk_shipped[i, i] for i in m.regions}
-    for flow in own.values():
-        flow.setlb(None)
-    overdrawn = [i for i, flow in own.items() if flow.value < 0] if approach(m) else []
-    for flow in own.values():
-        flow.setlb(0)
-    restore(point)
-    return overdrawn
-
-
 def nearest_flows(m: Model, data: Benchmark) -> Model:
     """A small programme for the flows nearest the benchmark's that deliver the solved production and use."""
-    usable = open_routes(m) | {(i, i) for i in m.regions}
+    usable = _usable_routes(m)
     weight = (data.milk_shipments / data.milk_shipments.mean()).to_dict()
     flows = pyo.ConcreteModel(name="Gross milk flows")
     # Each flow is scaled by the root of its size, which keeps a tiny route from spoiling the programme's conditioning.

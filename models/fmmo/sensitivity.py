@@ -8,8 +8,9 @@ import pyomo.environ as pyo
 from milkshed.algebra import Model
 from milkshed.errors import InputError
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
+from milkshed.models.fmmo.levers import ELASTICITIES
 from milkshed.models.fmmo.outcomes import outcomes
-from milkshed.models.fmmo.parameters import ELASTICITIES, apply_policy, todays_model
+from milkshed.models.fmmo.parameters import apply_policy, todays_model
 from milkshed.parameters import Parameter
 from milkshed.parameters.settings import Settings
 from milkshed.reports.fmmo.tables import welfare

@@ -1,10 +1,14 @@
 """The sets, parameters and variables of the FMMO model. Each description ends with the paper's symbol."""
 
+from typing import Any
+
 import pandas as pd
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model, lever, members
 from milkshed.models.fmmo.calibration import WORLD, Benchmark
+from milkshed.models.fmmo.levers import ELASTICITIES, LEVERS, SUPPLY_ELASTICITY
+from milkshed.parameters.levers import declare_levers
 
 MILLION = 1e6
 
@@ -22,13 +26,19 @@ def declare_sets(m: Model, data: Benchmark) -> None:
     m.imported = members(
         list(dict.fromkeys((i, n) for i, _, n in shipments if i == WORLD)), "(ROW, product) imported", 2
     )
+    m.imported_products = members([n for _, n in m.imported], "Products that are imported")
     m.exported = members([n for j, n in data.budget_share.index if j == WORLD], "Products that are exported")
     m.product_routes = members([(i, j, n) for i, j, n in shipments if j != WORLD], "(origin, U.S. region, product)", 3)
     m.export_routes = members([(i, n) for i, j, n in shipments if j == WORLD], "(region, product) that is exported", 2)
     m.uses = members(list(data.component_values.index), "(region, product, component) that is used", 3)
+    m.class_i_regions = members(
+        dict.fromkeys(i for i, _, _ in data.class_i_step), "Regions that make Beverage of Fat, Protein and Other-Solids"
+    )
     m.priced = members(list(data.component_price.index), "(region, component) that is used", 2)
     m.milk_routes = members(list(data.milk_shipments.index), "(origin, destination) with a baseline milk flow", 2)
-    m.hauls = members([(i, j) for i, j in m.milk_routes if i != j], "Milk routes between different regions", 2)
+    m.hauls = members(
+        [(i, j) for i, j in m.milk_routes if i != j], "Benchmark milk routes between different regions", 2
+    )
     m.grown = members(list(data.crop_values.index), "(region, crop) that is grown", 2)
     m.fed = members(list(data.feed_value.index), "(region, crop) that is fed to dairy cows", 2)
     m.silage = members([data.silage], "The feed crop that is not traded")
@@ -36,24 +46,12 @@ def declare_sets(m: Model, data: Benchmark) -> None:
 
 
 def declare_parameters(m: Model, data: Benchmark) -> None:
-    def observed(values: pd.Series, doc: str) -> pyo.Param:
-        return pyo.Param(list(values.index), initialize=values.to_dict(), doc=doc)
+    def observed(values: pd.Series | dict[Any, float], doc: str) -> pyo.Param:
+        figures = dict(values.items())
+        return pyo.Param(list(figures), initialize=figures, doc=doc)
 
-    m.removed = lever(m.regions, value=0.0, doc="Share of the log wedge that is taken away")
-    m.wedge_scale = lever(m.uses, value=1.0, doc="Further factor on a wedge")
-    m.milk_trade_cost = lever(m.hauls, value=1.0, doc="Change in the iceberg cost of hauling milk, tau-hat")
-    m.quota = lever(m.regions, value=1.0, doc="Cap on milk production, relative to the benchmark")
-
-    m.epsilon = lever(doc="Elasticity of U.S. demand for dairy")
-    m.kappa = lever(doc="Substitution between products in the U.S.")
-    m.sigma = lever(m.products, doc="Substitution between origins in the U.S.")
-    m.epsilon0 = lever(doc="Elasticity of foreign demand for U.S. dairy")
-    m.kappa0 = lever(doc="Substitution between products abroad")
-    m.sigma0 = lever(m.exported, doc="Substitution between U.S. origins abroad")
-    m.zeta = lever(m.products, doc="Substitution between milk components")
-    m.rho = lever(doc="Substitution between feed crops")
-    m.theta = lever(doc="Similarity of yields across parcels")
-    m.eta = lever(doc="Substitution between land and other inputs")
+    declare_levers(m, (*LEVERS, SUPPLY_ELASTICITY, *ELASTICITIES))
+    m.cost_elasticity = lever(m.regions, value=0.0, doc="How fast costs other than feed rise with the herd, g")
 
     m.wedge = observed(data.wedge, "(46) A component's price relative to its price in the reference product, delta")
     m.budget_share = observed(data.budget_share, "(35) A product's share of a region's dairy spending, b_j^n")
@@ -69,7 +67,11 @@ def declare_parameters(m: Model, data: Benchmark) -> None:
     m.ration_share = observed(data.ration_share, "A crop's share of feed costs, xi_i^l")
     m.acreage_share = observed(data.acreage_share, "A crop's share of cropland, pi_i^l")
     m.land_share = observed(data.land_share, "(45) Land's share of the crop dollar, varphi_i^l")
+    m.class_i_step = observed(data.class_i_step, "The share by which $1/cwt on Class I raises a component's price")
     m.base_spending = observed(data.spending / MILLION, "Spending on dairy, million dollars, P_j C_j")
+    m.base_product_value = observed(data.product_value / MILLION, "Output, million dollars, p_i^n Q_i^n")
+    m.base_plant_price = observed(100 * data.milk_price, "What plants pay for milk, $/cwt")
+    m.base_farm_price = observed(100 * data.farm_price, "What farms get for milk, $/cwt")
     m.base_milk_value = observed(data.milk_production_value / MILLION, "Milk produced, million dollars, m_i M_i")
     m.base_feed_value = observed(data.feed_value / MILLION, "Dairy feed, million dollars, W_i^l F_i^l")
     m.base_crop_value = observed(data.crop_values / MILLION, "Crop production, million dollars, w_i^l Y_i^l")
@@ -96,7 +98,8 @@ def declare_variables(m: Model, data: Benchmark) -> None:
     m.component_cost = price(m.made, doc="Cost of a product's components, V_i^n")
     m.component_price = price(m.priced, doc="Price of a component in the reference product, v_i^k")
     m.milk_used = quantity(m.regions, doc="Milk received by a region's plants")
-    m.milk_price = price(m.regions, doc="Blend price of farm milk, m_i")
+    m.milk_price = price(m.regions, doc="Blend price that plants pay for milk, m_i")
+    m.farm_price = price(m.regions, doc="Price that farms get for milk, before any subsidy, m_i")
     m.milk_shipped = pyo.Var(m.milk_routes, initialize=1.0, bounds=(0, None), doc="Milk that arrives by a route, M_ij")
     m.milk_produced = quantity(m.regions, doc="Milk production, M_i")
     m.feed_use = quantity(m.fed, doc="Dairy use of a feed crop, F_i^l")
@@ -115,6 +118,6 @@ def declare_variables(m: Model, data: Benchmark) -> None:
         doc="Use outside U.S. dairy, as a share of benchmark output",
     )
     m.quota_rent = pyo.Var(
-        m.regions, initialize=0.0, doc="Rent of a milk quota, as a share of the benchmark milk price"
+        m.regions, initialize=0.0, doc="Rent of a milk quota, as a share of the benchmark farm price"
     )
     m.quota_rent.fix()

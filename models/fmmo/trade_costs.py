@@ -35,7 +35,7 @@ def autarky_threshold(m: Model, job: Job) -> tuple[float, Route | None]:
         m.milk_shipped[route].fix(0.0)
     job.solve(m, "autarky")
     m.milk_shipped.unfix()
-    ratios = {(i, j): m.milk_price[j].value / m.milk_price[i].value for i, j in m.hauls}
+    ratios = {(i, j): (m.milk_price[j].value - m.freight[i, j]()) / m.farm_price[i].value for i, j in m.hauls}
     last = max(ratios, key=ratios.__getitem__, default=None)
     return (1.0, None) if last is None or ratios[last] <= 1 else (ratios[last], last)
 

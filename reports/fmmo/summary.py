@@ -93,7 +93,7 @@ def charts(results: pd.DataFrame, data: Benchmark, state_regions: Mapping[str, s
 def _map(state_regions: Mapping[str, str], values: pd.Series, label: str, figure: Figure) -> None:
     from milkshed.output import maps
 
-    maps.choropleth(figure.subplots(), values, label, state_regions, "+,.1f")
+    maps.choropleth(figure.subplots(), values, label, state_regions, "+")
 
 
 def _bars(values: pd.Series, label: str, figure: Figure) -> None:

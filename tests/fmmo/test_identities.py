@@ -159,10 +159,5 @@ def test_running_out_of_other_feed_buyers_is_refused(benchmark):
         check_closure(m)
 
 
-def test_a_shock_that_overdraws_a_region_is_explained():
-    with pytest.raises(milkshed.SolveError, match="Arizona.* more milk than is produced there"):
-        run(settings={"quota": 0.8}, form="products")
-
-
 def test_setting_one_region_to_the_default_is_pointed_out():
     assert "add removed=0" in run(settings={"removed.Florida": 1}).notes[0]

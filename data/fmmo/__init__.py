@@ -1,13 +1,14 @@
-"""The FMMO model's data: the loader, the authors' 2017 tables and the paper's published results."""
+"""The FMMO model's data: the loaders, the authors' 2017 tables, the orders' figures and the published results."""
 
 from milkshed.algebra import Model
 from milkshed.data.fmmo.layout import US2017
 from milkshed.data.fmmo.loader import load
+from milkshed.data.fmmo.order_layout import ORDERS
 from milkshed.models.fmmo.parameters import PARAMETERS, todays_model
 from milkshed.parameters.settings import Settings
 from milkshed.tables import Source
 
-DATASETS = (US2017,)
+DATASETS = (US2017, ORDERS)
 
 
 def example_models() -> dict[str, Model]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -182,26 +181,31 @@ def _record(runs: Mapping[str, Result]) -> dict[str, object]:
 
 def _chart(labels: pd.DataFrame, wide: pd.DataFrame, chosen: Mapping[str, list[str]]) -> Chart:
     panels = {}
-    for wanted, names in list(chosen.items())[:MOST_DRAWN]:
+    for wanted, names in sorted(chosen.items(), key=lambda item: len(item[1]) == 1)[:MOST_DRAWN]:
         shown = _shown(wide.loc[names])
         part = "Change" if "Change" in shown else "Level"
         largest = shown[part].abs().max(axis=1).nlargest(MOST_SHOWN).index
         frame = shown[part].loc[[name for name in names if name in largest]].rename(index=labels["index"])
         cut = f", the {MOST_SHOWN} largest" * (len(names) > MOST_SHOWN)
         panels[f"{wanted}{cut}\n{part.lower()}, {labels.loc[names[0], 'unit']}"] = frame
-    tallest = max(frame.size for frame in panels.values())
-    height = 0.5 + math.ceil(len(panels) / 2) * min(1.3 + 0.09 * tallest, 5)
-    return Chart("The scenarios side by side", partial(_draw, panels), (9, height))
+    sizes = [frame.size for frame in panels.values()]
+    heights = [min(0.8 + 0.1 * max(sizes[at : at + 2]), 5) for at in range(0, len(sizes), 2)]
+    return Chart("The scenarios side by side", partial(_draw, panels, heights), (9, sum(heights) + 0.7 * len(heights)))
 
 
-def _draw(panels: Mapping[str, pd.DataFrame], figure: Figure) -> None:
-    for position, (title, frame) in enumerate(panels.items(), 1):
-        ax = figure.add_subplot(math.ceil(len(panels) / 2), min(len(panels), 2), position)
+def _draw(panels: Mapping[str, pd.DataFrame], heights: list[float], figure: Figure) -> None:
+    grid = figure.add_gridspec(len(heights), min(len(panels), 2), height_ratios=heights)
+    for position, (title, frame) in enumerate(panels.items()):
+        ax = figure.add_subplot(grid[position])
         height = 0.8 / frame.shape[1]
         for count, (name, values) in enumerate(frame.items()):
             ax.barh([row + (count + 0.5) * height - 0.4 for row in range(len(frame))], values, height, label=name)
-        ax.set_yticks(range(len(frame)), frame.index if len(frame) > 1 else [""])
-        ax.invert_yaxis()
+        if len(frame) > 1:
+            ax.set_yticks(range(len(frame)), frame.index)
+            ax.invert_yaxis()
+        else:
+            ax.set(yticks=[], ylim=(0.8, -0.8))
+        ax.locator_params("x", nbins=5)
         ax.axvline(0, color="black", linewidth=0.6)
         ax.set_title(title, fontsize=9)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)

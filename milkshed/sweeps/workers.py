@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -27,22 +28,28 @@ def on_cores(workers: int | None, work: Callable[[Any], Any], batches: Sequence[
         count, return_as="generator_unordered", batch_size=1, initializer=_end_with, initargs=(os.getpid(),)
     )
     try:
-        with _ignoring_interrupts():  # new workers inherit this, so Ctrl-C is answered here alone
+        with _starting_quiet_workers():
             finished = processes(map(delayed(work), batches))
-        yield from finished
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="joblib")  # on Ctrl-C it counts the batches that went unused
+            yield from finished
     except BrokenProcessPool:
         raise WorkersLostError("A worker process died, perhaps short of memory. Use fewer --workers.") from None
 
 
 @contextlib.contextmanager
-def _ignoring_interrupts() -> Iterator[None]:
+def _starting_quiet_workers() -> Iterator[None]:
+    """Processes started meanwhile leave Ctrl-C to this one, and do not remark on what they clear up after it."""
     is_main = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
+    filters = os.environ.get("PYTHONWARNINGS", "")
+    os.environ["PYTHONWARNINGS"] = f"{filters},ignore:resource_tracker".lstrip(",")
     try:
         yield
     finally:
+        os.environ["PYTHONWARNINGS"] = filters
         if is_main:
-            signal.signal(signal.SIGINT, before or signal.default_int_handler)
+            signal.signal(signal.SIGINT, handler or signal.default_int_handler)
 
 
 def _end_with(parent: int) -> None:
@@ -72,13 +79,12 @@ def on_cluster(address: str, patience: float, work: Callable[[Any], Any], batche
         client = Client(address, timeout=patience, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # its tracebacks on losing the scheduler would bury the message
+    disabled = logging.root.manager.disable
     try:
         with client:
             if not client.nthreads():
                 logging.getLogger("milkshed").warning("The cluster has no workers yet. Waiting for one.")
+            logging.disable(logging.ERROR)  # Dask's tracebacks on losing the scheduler would bury the message
             futures = (client.submit(_call, work, batch, pure=False) for batch in batches)
             for future in as_completed(futures, loop=client.loop):
                 try:
@@ -94,7 +100,7 @@ def on_cluster(address: str, patience: float, work: Callable[[Any], Any], batche
     except (CancelledError, OSError):
         raise WorkersLostError(f"The Dask scheduler at {address} was lost. Start it again.") from None
     finally:
-        log.setLevel(level)
+        logging.disable(disabled)
 
 
 def _call(work: Callable[[Any], Any], batch: Any) -> Any:

@@ -1,4 +1,7 @@
+import pickle
 import socket
+import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,6 +10,8 @@ from pytest import approx
 from toy_experiment import run
 
 from milkshed import InputError, SolveError
+from milkshed.experiment import Flag, experiment
+from milkshed.results import Outcome, Result, diff
 from milkshed.sweeps.monte_carlo import quasi_random, variance_shares
 from milkshed.sweeps.pool import Draw, Pool
 
@@ -99,3 +104,53 @@ def test_variance_shares_match_a_closed_form():
     draws = quasi_random(dict.fromkeys("abc", (0, 1)), 1024, 0)
     y = draws["a"] + 2 * draws["b"] + 6 * (draws["a"] - 0.5) * (draws["c"] - 0.5)
     assert variance_shares(draws, y.to_frame("y"))["y"].to_numpy() == approx(np.array([1, 4, 0, 3]) * 12.5, abs=0.5)
+
+
+def test_the_saved_tables_are_those_that_python_gets(tmp_path):
+    result = run(settings={"slope.Home Supply": 0}, sweep={"slope.Demand": [1, 0, 2]}, workers=1)
+    result.save(tmp_path / "streamed", report=False)
+    assert result.results["index"].tolist() == ["1", "1", "3", "3"]
+    assert result.results["counterfactual"].tolist() == approx([10, 0, 5, 0], abs=1e-8)
+    pickle.loads(pickle.dumps(result)).save(tmp_path / "whole", report=False)
+    for name in ("results.csv", "sweep.csv"):
+        assert (tmp_path / "streamed" / name).read_text() == (tmp_path / "whole" / name).read_text()
+
+
+def test_a_sweep_resumes_only_if_a_file_named_by_a_flag_is_the_same(tmp_path):
+    seen, rate = [], tmp_path / "rate.txt"
+
+    @experiment(None, parameters=run.parameters, flags=[Flag("rate", "a file", Path)])
+    def reading(job, rate):
+        if job.settings.get("tax") == 2 and len(seen) < 3:
+            raise KeyboardInterrupt
+        seen.append(rate.read_text())
+        return Result([], diff([], [Outcome("rate", "", float(seen[-1]))]))
+
+    for text, status in (("1", 130), ("1", 130), ("5", 0)):
+        rate.write_text(text)
+        arguments = ["--sweep", "tax=0,1,2", "--workers", "1", "--rate", str(rate), "--out", str(tmp_path / "out")]
+        assert reading.main(arguments) == status
+    assert seen == ["1", "1", "5", "5", "5"]
+
+
+def test_a_lost_scheduler_is_named_and_the_finished_draws_are_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr("milkshed.sweeps.pool.CONNECT_SECONDS", 2)
+    distributed = pytest.importorskip("distributed")
+    cluster = distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    )
+
+    def slowly(draw):
+        time.sleep(0.2)
+        return Draw(draw["x"] ** 2 / 3)
+
+    with pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "1s"}), cluster:
+        pool = Pool(scheduler=cluster.scheduler_address, folder=tmp_path)
+        finished = pool.stream(lambda: slowly, DRAWS, "inputs", "Draws")
+        first, _ = next(finished)
+        cluster.sync(cluster.scheduler.close)
+        with pytest.raises(InputError, match="scheduler at .* was lost.* had finished. Run the same command"):
+            list(finished)
+    solved = []
+    Pool(1, folder=tmp_path).run(squares(solved), DRAWS, "inputs")
+    assert solved and first not in solved

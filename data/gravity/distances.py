@@ -22,7 +22,7 @@ DISTANCES = Table(
     (
         Column("origin", "name", domain="place", aliases=("from",)),
         Column("destination", "name", domain="place", aliases=("to",)),
-        Column("miles", high=MOST_MILES),
+        Column("miles", high=MOST_MILES, unit="miles"),
     ),
     key=("origin", "destination"),
     optional=True,
@@ -32,9 +32,9 @@ COORDINATES = Table(
     "coordinates",
     (
         Column("place", "name", domain="place"),
-        Column("latitude", low=-90, high=90, aliases=("lat",)),
-        Column("longitude", low=-180, high=180, aliases=("lon", "long", "lng")),
-        Column("weight", positive=True, optional=True),
+        Column("latitude", low=-90, high=90, aliases=("lat",), unit="degrees"),
+        Column("longitude", low=-180, high=180, aliases=("lon", "long", "lng"), unit="degrees"),
+        Column("weight", positive=True, optional=True, unit="any quantity"),
     ),
     key=("place", "latitude", "longitude"),
     optional=True,

@@ -47,7 +47,7 @@ def choropleth(
     scale = ScalarMappable(*_colour_scale(shown))
     colours = {name: scale.to_rgba(np.array([numbers[name]]))[0] for name in areas}
     _draw_states(ax, areas, colours)
-    write = _formatter(fmt, shown)
+    write = formatter(fmt, shown)
     for name, codes in areas.items():
         title = codes[0] if state_code(name) and groups is None else str(name)
         is_dark = colours[name][:3] @ (0.299, 0.587, 0.114) < 0.5
@@ -137,7 +137,7 @@ def _colour_scale(values: list[float]) -> tuple[Any, Any]:
     return Normalize(low, high), ListedColormap(colormaps["RdBu"](0.5 + 0.43 * np.linspace(low, high, 255) / reach))
 
 
-def _formatter(fmt: Format | None, values: list[float]) -> Callable[[float], str]:
+def formatter(fmt: Format | None, values: list[float]) -> Callable[[float], str]:
     """Three digits of the largest value, or the decimals of `fmt`. A value that these would hide gets more."""
     if callable(fmt):
         return fmt

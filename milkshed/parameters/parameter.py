@@ -40,6 +40,7 @@ class Parameter:
     def admits(self, number: float) -> bool:
         return (
             (self.kind != "integer" or number == int(number))
+            and (not self.choices or f"{number:.15g}" in self.choices)
             and (self.at_least is None or number >= self.at_least)
             and (self.above is None or number > self.above)
             and (self.at_most is None or number <= self.at_most)
@@ -52,7 +53,7 @@ class Parameter:
 
     @property
     def range(self) -> str:
-        if self.kind == "text":
+        if self.kind == "text" or self.choices:
             return "one of " + ", ".join(self.choices) if self.choices else "text"
         if self.kind == "interval":
             return "two numbers, as in [0.1, 0.4]"

@@ -1,6 +1,7 @@
 """The parameter values of one run: defaults, then scenario files in order, then `--set`."""
 
 import itertools
+import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -146,7 +147,7 @@ class Settings:
             for length in range(len(parts), 0, -1):
                 typed = ".".join(parts[:length])
                 meant = parameter.aliases.get(match(typed, parameter.aliases) or "", typed)
-                if (key := match(typed, domain) or match(meant, domain)) is not None:
+                if (key := match(typed, domain) or match(meant, domain) or _without_dots(typed, domain)) is not None:
                     break
             else:
                 raise ValueError(f"there is no {noun} '{parts[0]}'. {suggest(parts[0], domain)}")
@@ -155,3 +156,8 @@ class Settings:
         if parts:
             raise ValueError(f"too many keys. Write {parameter.usage}=VALUE.")
         return selection
+
+
+def _without_dots(typed: str, names: Iterable[str]) -> str | None:
+    """So that `St Lucia` finds St. Lucia. A number keeps its point."""
+    return next((name for name in names if fold(re.sub(r"(?<!\d)\.", "", name)) == fold(typed)), None)

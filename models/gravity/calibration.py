@@ -1,6 +1,6 @@
 """One good's accounts, and the shares that they imply at the frictionless anchor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
@@ -20,6 +20,19 @@ class Accounts:
     exports: pd.Series  # by port
     imports: pd.Series  # by port
     miles: pd.DataFrame  # from each state or port (rows) to each (columns)
+    # Each country's (columns) share of each port's exports (rows). What a row lacks of 1 goes to unnamed buyers.
+    partner_shares: pd.DataFrame = field(default_factory=pd.DataFrame)
+    money: str = "units of money"
+
+    @property
+    def names(self) -> dict[str, list[str]]:
+        """What each key of a lever runs over."""
+        places = {"state": self.production.index, "port": self.exports.index, "country": self.partner_shares.columns}
+        return {key: list(names) for key, names in places.items()}
+
+    @property
+    def supply(self) -> float:
+        return float(self.production.sum() + self.imports.sum())
 
     @cached_property
     def producers(self) -> list[str]:
@@ -60,6 +73,17 @@ class Accounts:
     @property
     def entry_shares(self) -> pd.Series:
         return self.imports[self.entries] / self.imports.sum()
+
+    @cached_property
+    def partners(self) -> dict[str, dict[str, float]]:
+        """For each port that exports, the shares of the countries that buy there."""
+        by_port = self.partner_shares.to_dict("index")
+        return {k: {c: share for c, share in by_port.get(k, {}).items() if share > 0} for k in self.exits}
+
+    @cached_property
+    def unnamed_shares(self) -> dict[str, float]:
+        left = {k: 1 - sum(shares.values()) for k, shares in self.partners.items()}
+        return {k: share if share > ALL_EXPORTED else 0.0 for k, share in left.items()}
 
     @property
     def routes(self) -> list[tuple[str, str]]:

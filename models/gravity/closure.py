@@ -1,6 +1,7 @@
 """The paper's closure, and the check on every equation that a solve leaves out."""
 
 import math
+from collections.abc import Sequence
 
 from milkshed.algebra import Model, Relation
 from milkshed.errors import SolveError
@@ -41,7 +42,7 @@ def start_at_unit_costs(m: Model) -> None:
             log_index[key].value -= _gap(equation, value)
 
 
-def verify_adding_up(m: Model, value: Evaluator) -> float:
+def verify_adding_up(m: Model, value: Evaluator, faults: Sequence[str] = ()) -> float:
     """The largest relative gap in those of (16)-(19) that were not imposed. Raises SolveError unless they hold."""
     families = (m.absorption_balance, m.farm_market, m.import_market, m.export_balance)
     left_out = [equation for family in families for equation in family.values() if not equation.active]
@@ -52,6 +53,7 @@ def verify_adding_up(m: Model, value: Evaluator) -> float:
             f"{m.name}: the flows do not add up. {worst.name} is off by {100 * math.expm1(gaps[worst]):.3g}%  "
             f"[{worst.parent_component().doc}]\n"
             "The other equations should imply it. If you edited a unit cost or a flow, edit the other to match."
+            + "".join(f"\n{fault}" for fault in faults)
         )
     return gaps[worst]
 

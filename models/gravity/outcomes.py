@@ -1,40 +1,61 @@
 """The reported variables: the rows of results.csv, and the flows in long form."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from milkshed.models.gravity.equilibria import Equilibrium, Study
+from milkshed.models.gravity.equilibria import FLOWS, Equilibrium, Study
 from milkshed.results import Outcome, diff
 
 MONEY = "money, as in the data"
-FLOWS = {"interstate_flows": "state to state", "export_flows": "state to port", "import_flows": "port to state"}
+NO_STATE = "(ports in no state)"
 
 
-def results(studies: Sequence[Study]) -> pd.DataFrame:
+def results(studies: Sequence[Study], money: str = MONEY) -> pd.DataFrame:
     sides = []
     for side in (0, 1):
-        values: dict[tuple[str, str], dict[tuple[str, str], float]] = {}
+        kinds: dict[str, Outcome] = {}
+        values: dict[str, dict[str, float]] = {}
         for study in studies:
-            for variable, series in variables(study, study.compared[side]).items():
-                values.setdefault(variable, {}).update({(study.data.good, key): x for key, x in series.items()})
-        sides.append([Outcome(name, unit, by_key) for (name, unit), by_key in values.items()])
+            for outcome in outcomes(study, study.compared[side], money):
+                kinds[outcome.name] = outcome
+                values.setdefault(outcome.name, {}).update(
+                    {study.data.good + f".{key}" * bool(key): x for key, x in outcome.by_index().items()}
+                )
+        sides.append([replace(kinds[name], values=by_key) for name, by_key in values.items()])
     return diff(*sides)
 
 
-def variables(study: Study, at: Equilibrium) -> dict[tuple[str, str], pd.Series]:
-    """Values by state or port, under their name and unit. None depends on the numeraire."""
-    found = {("exports", MONEY): at.exports, ("imports", MONEY): at.imports}
+def outcomes(study: Study, at: Equilibrium, money: str) -> list[Outcome]:
+    """One good's values, by state or port. None of those listed here depends on the numeraire."""
+    found = [Outcome("exports", money, at.exports), Outcome("imports", money, at.imports)]
     if study.shocked:
-        return found | {
-            ("revenue", MONEY): at.revenue,
-            ("farm_price", "benchmark = 1"): at.farm_price / study.benchmark.farm_price,
-            ("port_exports", MONEY): at.export_flows.sum(),
-            ("port_imports", MONEY): at.import_flows.sum(axis="columns"),
-        }
-    if is_one_nest(study):
-        found |= {(f"{name}_resistance", "index"): values for name, values in resistances(study, at).items()}
-    return found
+        found += [
+            Outcome("revenue", money, at.revenue),
+            Outcome("farm_price", "benchmark = 1", at.farm_price / study.benchmark.farm_price),
+            Outcome("port_exports", money, at.export_flows.sum()),
+            Outcome("port_imports", money, at.import_flows.sum(axis="columns")),
+            Outcome("total_revenue", money, at.revenue.sum()),
+            Outcome("total_exports", money, at.exports.sum()),
+        ]
+    elif is_one_nest(study):
+        found += [Outcome(f"{name}_resistance", "index", values) for name, values in resistances(study, at).items()]
+    return [*found, *at.declared]
+
+
+def trade_by_state(study: Study, trade: str, port_states: Mapping[str, str]) -> pd.DataFrame:
+    """The columns of Tables 1 and 2, for "exports" or "imports". The base is production or absorption."""
+    values = {
+        "base": study.data.production if trade == "exports" else study.data.absorption,
+        "by_share": getattr(study.anchor, trade),
+        "by_port": getattr(study.data, trade).groupby(lambda port: port_states.get(port, NO_STATE)).sum(),
+        "gravity": getattr(study.benchmark, trade),
+    }
+    rows = pd.DataFrame(values).fillna(0.0)
+    percent = 100 * rows / rows.sum()
+    shares = {"base_percent": percent["base"], "gravity_percent": percent["gravity"]}
+    return rows.assign(**shares, ratio=rows["gravity"] / rows["by_share"])[rows.any(axis="columns")]
 
 
 def is_one_nest(study: Study) -> bool:

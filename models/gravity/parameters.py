@@ -1,87 +1,56 @@
-"""What users may set, and how it enters the model. The defaults of ELASTICITIES are the authors'."""
+"""From the user's settings to each good's values of the levers, which levers.py declares."""
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from milkshed.algebra import Model
 from milkshed.common.names import some
 from milkshed.errors import InputError
 from milkshed.models.gravity.calibration import Accounts
+from milkshed.models.gravity.levers import (
+    ELASTICITIES,
+    EXPORT_ELASTICITY_RANGE,
+    PARAMETERS,
+    SHOCK_ELASTICITIES,
+    SHOCK_LEVERS,
+    SHOCKS,
+    SIGMAS,
+)
 from milkshed.models.gravity.shocks import Shock
-from milkshed.models.gravity.symbols import COST_SIGMA
+from milkshed.models.gravity.symbols import COST_SIGMA, store
 from milkshed.parameters import Parameter
 from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems
 
-BY_GOOD = ("good",)
-MOST_SIGMA = 50
+__all__ = ["ELASTICITIES", "PARAMETERS", "SHOCKS", "SHOCK_ELASTICITIES", "SIGMAS"]
+
 LEAST_SIGMA_TO_CLOSE = 1.01  # as sigma falls to 1, losing a port makes the price index infinite
 LARGEST_LOG = 600  # exp(710) overflows
-
-
-def _sigma(name: str, between: str, default: float) -> Parameter:
-    return Parameter(name, f"substitution between {between}", default, keys=BY_GOOD, at_least=0, at_most=MOST_SIGMA)
-
-
-SIGMAS = (
-    _sigma("sigma_ln", "the local good and other states' goods", 3.0),
-    _sigma("sigma_nn", "other states' goods", 5.0),
-    _sigma("sigma_dm", "domestic goods and imports", 4.0),
-    _sigma("sigma_mm", "imports from different ports", 8.0),
-    _sigma("sigma_x", "states' goods at a port of export", 8.0),
-)
-ELASTICITIES = (
-    *SIGMAS,
-    Parameter("distance_elasticity", "elasticity of trade with distance", -1.0, keys=BY_GOOD, at_least=-5, at_most=0),
-)
-SHOCKS = (
-    Parameter("port_closed", "shock: 1 closes a port", 0, kind="integer", keys=("port",), at_least=0, at_most=1),
-    Parameter(
-        "port_cost",
-        "shock: factor on the cost of trade through a port",
-        1.0,
-        keys=("port",),
-        at_least=0.01,
-        at_most=100,
-    ),
-    Parameter(
-        "export_demand",
-        "shock: factor on foreign demand at given prices",
-        1.0,
-        keys=("good", "port"),
-        at_least=0,
-        at_most=100,
-    ),
-)
-# The paper has no counterpart of these. The first two mirror sigma_mm and sigma_dm, as seen from abroad.
-SHOCK_ELASTICITIES = (
-    _sigma("sigma_ports", "ports of export, in a shock", 8.0),
-    Parameter(
-        "export_demand_elasticity",
-        "elasticity of foreign demand, in a shock",
-        4.0,
-        keys=BY_GOOD,
-        above=0,
-        at_most=MOST_SIGMA,
-    ),
-    Parameter(
-        "home_demand_elasticity",
-        "elasticity of a state's demand, in a shock; 1 holds its spending fixed",
-        1.0,
-        keys=BY_GOOD,
-        above=0,
-        at_most=MOST_SIGMA,
-    ),
-)
-PARAMETERS = (*ELASTICITIES, *SHOCKS, *SHOCK_ELASTICITIES)
 
 Elasticities = Mapping[str, float]
 
 
-def by_good(parameters: Sequence[Parameter], settings: Settings, goods: Sequence[Accounts]) -> dict[str, Elasticities]:
-    names = [data.good for data in goods]
-    values = {parameter.name: settings.indexed(parameter.name, names) for parameter in parameters}
-    return {good: {name: values[name][good] for name in values} for good in names}
+def by_good(parameters: Sequence[Parameter], settings: Settings, goods: Sequence[Accounts]) -> dict[str, Any]:
+    """Each good's value of each parameter: a number or, if it has keys besides the good, numbers by those keys."""
+    names = {"good": [data.good for data in goods], **goods[0].names}
+    found: dict[str, dict[str, Any]] = {good: {} for good in names["good"]}
+    for one in parameters:
+        if unknown := [key for key in one.keys if key not in names]:
+            raise InputError(f"The lever {one.name} has the key '{unknown[0]}'. Choose from: {some(names)}.")
+        values = (
+            settings.indexed(one.name, *(names[key] for key in one.keys)) if one.keys else {(): settings.get(one.name)}
+        )
+        for key, value in values.items():
+            parts = dict(zip(one.keys, key if isinstance(key, tuple) else [key], strict=True))
+            chosen = [parts.pop("good")] if "good" in parts else names["good"]
+            rest = tuple(parts.values())
+            for good in chosen:
+                if rest:
+                    found[good].setdefault(one.name, {})[rest if len(rest) > 1 else rest[0]] = value
+                else:
+                    found[good][one.name] = value
+    return found
 
 
 def cost_sigmas(elasticities: Elasticities) -> dict[str, float]:
@@ -96,8 +65,8 @@ def cost_sigmas(elasticities: Elasticities) -> dict[str, float]:
 
 def apply_elasticities(m: Model, elasticities: Elasticities) -> None:
     """Set the elasticities of substitution. The model stays frictionless until its distance elasticity is set."""
-    for parameter in SIGMAS:
-        m.component(parameter.name).set_value(elasticities[parameter.name])
+    at_anchor = [one.name for one in ELASTICITIES if one.baseline is None and one.name in elasticities]
+    store(m, {name: elasticities[name] for name in at_anchor})
     m.cost_sigma.store_values(cost_sigmas(elasticities))
     for kind, routes, nests in (
         ("interstate", m.state_routes, ("sigma_nn", "sigma_ln", "sigma_dm")),
@@ -120,22 +89,38 @@ def read_shocks(
     """Each good's shock, or nothing if the user set none."""
     if not any(settings.is_set(parameter.name) for parameter in SHOCKS):
         return {}
-    ports = list(goods[0].exports.index)
-    if not ports:
-        raise InputError("A shock acts on ports, and the data has none. Add the table ports.")
-    closed = frozenset(port for port, is_closed in settings.indexed("port_closed", ports).items() if is_closed)
-    cost = settings.indexed("port_cost", ports)
-    demand = settings.indexed("export_demand", [data.good for data in goods], ports)
-    shocks = {
-        good: Shock(closed, cost, {port: demand[good, port] for port in ports}, values)
-        for good, values in by_good(SHOCK_ELASTICITIES, settings, goods).items()
-    }
+    _require_keys(settings, goods[0])
+    levers, shock_elasticities = (by_good(group, settings, goods) for group in (SHOCKS, SHOCK_ELASTICITIES))
+    shocks = {}
+    for good, values in levers.items():
+        closed = frozenset(port for port, is_closed in values.get("port_closed", {}).items() if is_closed)
+        others = {one.name: values[one.name] for one in SHOCK_LEVERS if one.name in values}
+        cost, demand = others.pop("port_cost", {}), others.pop("export_demand", {})
+        shocks[good] = Shock(closed, cost, demand, shock_elasticities[good], others)
     problems = Problems()
     for data in goods:
         for fault in _faults(data, shocks[data.good], elasticities[data.good]):
             problems.add(f"The shock to {data.good}", fault)
     problems.raise_if_any()
     return shocks
+
+
+def elasticity_ranges(settings: Settings, goods: Sequence[Accounts]) -> dict[str, Sequence[float]]:
+    """The elasticities of foreign demand at which to try each good's shock: none where the user chose one."""
+    names = [data.good for data in goods]
+    chosen = settings.indexed("export_demand_elasticity", names, default={}, partial=True)
+    return {good: () if good in chosen else EXPORT_ELASTICITY_RANGE for good in names}
+
+
+def _require_keys(settings: Settings, data: Accounts) -> None:
+    for one in (one for one in SHOCKS if settings.is_set(one.name)):
+        if "country" in one.keys and not data.names["country"]:
+            raise InputError(
+                f"{one.name} acts on foreign buyers, and this data names none. Set year=2024 for built-in data that "
+                "does, or add the table partners to your own."
+            )
+        if "port" in one.keys and not data.names["port"]:
+            raise InputError("A shock acts on ports, and the data has none. Add the table ports.")
 
 
 def _faults(data: Accounts, shock: Shock, elasticities: Elasticities) -> list[str]:
@@ -147,7 +132,8 @@ def _faults(data: Accounts, shock: Shock, elasticities: Elasticities) -> list[st
         faults.append("all output is exported, and no buyer is left. Keep a port open, with some demand.")
     if data.buyers and not data.home_sales and not open_entries:
         faults.append("all absorption is imported, and no port is left. Keep one open.")
-    lost_exits = [k for k in data.exits if k in shock.closed and shock.export_demand[k] > 0 and open_exits]
+    wanted = shock.closed - shock.deserted_exits(data)
+    lost_exits = [k for k in data.exits if k in wanted and open_exits]
     lost_entries = [k for k in data.entries if k in shock.closed]
     sigmas = {**elasticities, **shock.elasticities}
     for name, lost in (("sigma_ports", lost_exits), ("sigma_mm" if open_entries else "sigma_dm", lost_entries)):

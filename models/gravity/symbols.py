@@ -1,26 +1,31 @@
 """The sets, parameters and variables of the gravity model for one good. Descriptions end with the paper's symbol."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model, lever, members
 from milkshed.models.gravity.calibration import LEAST_MILES, Accounts
+from milkshed.models.gravity.levers import LEVERS
+from milkshed.parameters.levers import declare_levers
 
 # The elasticity that turns the distance elasticity into an iceberg cost, on each kind of route.
 COST_SIGMA = {"interstate": "sigma_nn", "import": "sigma_dm", "export": "sigma_x"}
 
 
 def declare_sets(m: Model, data: Accounts, no_exports: Collection[str], no_imports: Collection[str]) -> None:
-    """A state or port with no value in the data is in no set, and a nest with nothing in it has no price."""
-
+    """A state or port with no value in the data is in no equation, and a nest with nothing in it has no price."""
+    m.states = members(data.names["state"], "All states")
+    m.ports = members(data.names["port"], "All ports")
+    m.countries = members(data.names["country"], "Foreign buyers that the data name, c")
     m.producers = members(data.producers, "States that produce the good, r")
     m.buyers = members(data.buyers, "States that absorb it, s")
     m.exits = members((k for k in data.exits if k not in no_exports), "Ports that export it, k")
     m.entries = members((k for k in data.entries if k not in no_imports), "Ports that import it, k")
-    m.ports = members(dict.fromkeys([*m.exits, *m.entries]), "Ports that do either")
     m.domestic_buyers = members(m.buyers if data.home_sales else [], "States that buy from any state")
     m.national_buyers = members(
         (s for s in m.domestic_buyers if any(r != s for r in m.producers)), "States that buy from other states"
@@ -34,14 +39,9 @@ def declare_sets(m: Model, data: Accounts, no_exports: Collection[str], no_impor
 
 
 def declare_parameters(m: Model, data: Accounts) -> None:
-    m.sigma_ln = lever(doc="Substitution between the local good and other states' goods")
-    m.sigma_nn = lever(doc="Substitution between other states' goods")
-    m.sigma_dm = lever(doc="Substitution between domestic goods and imports")
-    m.sigma_mm = lever(doc="Substitution between imports from different ports")
-    m.sigma_x = lever(doc="Substitution between states' goods at a port of export")
-    m.distance_elasticity = lever(value=0.0, doc="Elasticity of trade with distance; 0 at the frictionless anchor")
+    of_one_good = [replace(one, keys=tuple(key for key in one.keys if key != "good")) for one in LEVERS]
+    declare_levers(m, of_one_good, {"country": m.countries})
     m.cost_sigma = lever(m.route_kinds, doc="The elasticity in a route's cost: sigma_nn, sigma_dm or sigma_x")
-    m.port_cost = lever(m.ports, value=1.0, doc="Factor on the cost of all trade through a port")
 
     shares, miles = data.production_shares.to_dict(), data.miles.clip(lower=LEAST_MILES).to_dict("index")
     m.miles = pyo.Param(m.routes, initialize={(a, b): miles[a][b] for a, b in m.routes}, doc="Length of a route")
@@ -56,6 +56,12 @@ def declare_parameters(m: Model, data: Accounts) -> None:
     )
     m.domestic_share = pyo.Param(initialize=data.domestic_share, doc="Domestic share of absorption, sum of theta_r")
     m.import_share = pyo.Param(initialize=data.import_share, doc="Import share of absorption, sum of theta_k")
+
+
+def store(m: Model, values: Mapping[str, Any]) -> None:
+    """Give levers their values: one number each, or numbers by key."""
+    for name, value in values.items():
+        m.component(name).store_values(value)
 
 
 def declare_variables(m: Model, data: Accounts) -> None:

@@ -4,26 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from milkshed.models.gravity.equilibria import Study
-from milkshed.reports.gravity.exhibits import is_affected, money_decimals, title_of
+from milkshed.reports.gravity.exhibits import money_decimals, title_of
 from milkshed.results import Chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_BARS = 25
+INCHES = (9.0, 6.2)
 
 
 def charts(studies: Sequence[Study], money: str) -> dict[str, Chart]:
     found = {}
+    hit = [study for study in studies if study.shocked and study.is_affected and study.data.producers]
+    if len(hit) > 1:
+        before, after = (sum(study.compared[side].revenue for study in hit) for side in (0, 1))
+        subject = f"all {len(hit)} goods that the shock touches"
+        for name, (caption, values, label, fmt) in _revenue_subjects(before, after, subject, money).items():
+            found[f"all_{name}"] = Chart(caption, partial(_draw, values=values, label=label, fmt=fmt), INCHES)
     for study in studies:
         for name, (caption, values, label, fmt) in _subjects(study, money).items():
             draw = partial(_draw, values=values, label=label, fmt=fmt)
-            found[f"{name}_{study.data.good}"] = Chart(caption, draw, (9.0, 6.2))
+            found[f"{name}_{study.data.good}"] = Chart(caption, draw, INCHES)
     return found
 
 
@@ -31,12 +38,13 @@ def _subjects(study: Study, money: str) -> dict[str, tuple[str, pd.Series, str, 
     """The caption, values, label and number format of each of a good's figures."""
     data, title, amount = study.data, title_of(study), f",.{money_decimals(study)}f"
     before, after = study.compared
-    found = {}
     if study.shocked:
-        if data.producers and is_affected(study):
-            change = 100 * (after.revenue / before.revenue - 1)[data.producers]
-            found["revenue"] = (f"Change in farm revenue from {title}.", change, "Change in revenue, %", "+.1f")
-        return found
+        return (
+            _revenue_subjects(before.revenue, after.revenue, title, money)
+            if data.producers and study.is_affected
+            else {}
+        )
+    found = {}
     if data.exits:
         exports = after.exports[data.producers]
         found["exports"] = (f"Exports of {title}, by state of production.", exports, f"Exports, in {money}", amount)
@@ -56,6 +64,25 @@ def _subjects(study: Study, money: str) -> dict[str, tuple[str, pd.Series, str, 
     return found
 
 
+def _revenue_subjects(before: Any, after: Any, title: str, money: str) -> dict[str, tuple[str, pd.Series, str, str]]:
+    change = (after - before)[before > 0]
+    caption = f"Change in farm revenue from {title}"
+    return {
+        "revenue_amount": (
+            f"{caption}, in {money}. This mostly shows the size of each state's crop: see the percentages below.",
+            change,
+            f"Change in revenue, in {money}",
+            "+",
+        ),
+        "revenue": (
+            f"{caption}, in percent. The model understates the differences between regions.",
+            100 * change / before[change.index],
+            "Change in revenue, %",
+            "+",
+        ),
+    }
+
+
 def _draw(figure: Figure, values: pd.Series, label: str, fmt: str) -> None:
     from milkshed.output import maps
 
@@ -65,6 +92,6 @@ def _draw(figure: Figure, values: pd.Series, label: str, fmt: str) -> None:
         return
     shown = values[values.abs().nlargest(MOST_BARS).index].sort_values()
     bars = ax.barh(range(len(shown)), shown, tick_label=list(shown.index))
-    ax.bar_label(bars, [format(value, fmt) for value in shown], padding=3, fontsize=8)
+    ax.bar_label(bars, list(map(maps.formatter(fmt, list(shown)), shown)), padding=3, fontsize=8)
     ax.margins(x=0.1)
     ax.set_xlabel(label + (f" (the {MOST_BARS} largest of {len(values)})" if len(values) > MOST_BARS else ""))

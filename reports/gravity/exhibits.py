@@ -5,19 +5,20 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import pandas as pd
 
-from milkshed.models.gravity.equilibria import Study
-from milkshed.models.gravity.outcomes import FLOWS, is_one_nest, resistances
+from milkshed.common.formats import decimals_for
+from milkshed.models.gravity.equilibria import FLOWS, Study
+from milkshed.models.gravity.outcomes import is_one_nest, resistances, trade_by_state
 from milkshed.results import Exhibit
 
-TOTAL, OTHER_PORTS = "Total", "(ports in no state)"
-# The paper's goods, by their GTAP codes. Table 1 calls all oilseeds soybeans.
+TOTAL = "Total"
+# The paper's goods, by their GTAP codes. Its Table 1 calls osd soybeans, but the figures are of all oilseeds.
 GOOD_NAMES = {
     "c_b": "sugar crops",
     "ctl": "cattle, sheep, goats and horses",
     "gro": "other grains",
     "oap": "other animal products",
     "ocr": "other crops",
-    "osd": "soybeans",
+    "osd": "oilseeds",
     "pdr": "rice",
     "pfb": "plant fibers",
     "v_f": "vegetables, fruit and nuts",
@@ -39,10 +40,32 @@ def money_decimals(study: Study) -> int:
 
 def exhibits(studies: Sequence[Study], port_states: Mapping[str, str], money: str) -> dict[str, Exhibit]:
     """A run with a shock prints the shock's tables, and keeps the benchmark's for the report."""
-    tables = [(study, shock_exhibits(study, money)) for study in studies if study.shocked]
+    shocked = sorted((study for study in studies if study.shocked), key=lambda study: not study.is_affected)
+    tables = [(study, shock_exhibits(study, money)) for study in shocked]
     tables += [(study, benchmark_exhibits(study, port_states, money)) for study in studies]
     tables += [(study, flow_exhibits(study, money)) for study in studies]
-    return {f"{name}_{study.data.good}": exhibit for study, by_name in tables for name, exhibit in by_name.items()}
+    found = {f"{name}_{study.data.good}": exhibit for study, by_name in tables for name, exhibit in by_name.items()}
+    return range_exhibits(studies, money) | found
+
+
+def range_exhibits(studies: Sequence[Study], money: str) -> dict[str, Exhibit]:
+    rows = {}
+    for study in studies:
+        for elasticity, change in changes_by_elasticity(study).items():
+            percent = 100 * change / study.benchmark.revenue.sum()
+            rows[title_of(study), f"{elasticity:g}"] = {"Change": change, "Change, %": percent}
+    if not rows:
+        return {}
+    frame = pd.DataFrame(rows).T.rename_axis(["Good", "export_demand_elasticity"])
+    decimals = {"Change": decimals_for(frame["Change"].abs().max(), 4), "Change, %": 2}
+    title = f"The change in all states' farm revenue, by the assumed elasticity of foreign demand, in {money}"
+    return {"elasticity_range": Exhibit(title, frame, decimals)}
+
+
+def changes_by_elasticity(study: Study) -> pd.Series:
+    """The change in all states' revenue, or NaN where there is no equilibrium."""
+    totals = {elasticity: at.revenue.sum() if at else math.nan for elasticity, at in study.by_elasticity.items()}
+    return pd.Series(totals, dtype=float) - study.benchmark.revenue.sum()
 
 
 def benchmark_exhibits(study: Study, port_states: Mapping[str, str], money: str) -> dict[str, Exhibit]:
@@ -63,13 +86,14 @@ def benchmark_exhibits(study: Study, port_states: Mapping[str, str], money: str)
 
 
 def shock_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
-    digits, title, printed = money_decimals(study), title_of(study), is_affected(study)
-    decimals: dict[Hashable, int] = {"Benchmark": digits, "Shock": digits, "Change": digits + 1, "Change, %": 2}
+    digits, title, printed = money_decimals(study), title_of(study), study.is_affected
     found = {}
     if study.data.producers:
-        found["revenue"] = Exhibit(
-            f"Farm revenue from {title}, in {money}", revenue_table(study), decimals, "", printed
-        )
+        frame = revenue_table(study)
+        decimals: dict[Hashable, int] = {"Benchmark": digits, "Shock": digits}
+        for column, least in (("Change", digits + 1), ("Change, %", 2)):
+            decimals[column] = max(least, decimals_for(frame["Revenue", column].abs().max() * printed, 3))
+        found["revenue"] = Exhibit(f"Farm revenue from {title}, in {money}", frame, decimals, "", printed)
     if study.data.exits or study.data.entries:
         found["ports"] = Exhibit(f"Port trade in {title}, in {money}", port_table(study), digits, "", printed)
     return found
@@ -78,7 +102,7 @@ def shock_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
 def flow_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
     found = {}
     when = "after the shock" if study.shocked else "with trade costs"
-    note = "Origins are in rows. Rows and columns of zeros are left out."
+    note = "Origins are in rows. Rows and columns of zeros are left out. These flows are modelled, not observed."
     for name, direction in FLOWS.items():
         flows = getattr(study.compared[1], name)
         flows = flows.loc[flows.any(axis="columns"), flows.any()]
@@ -91,27 +115,18 @@ def flow_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
 def trade_table(study: Study, trade: str, port_states: Mapping[str, str]) -> pd.DataFrame:
     """The layout of Tables 1 and 2 for "exports", which the anchor shares out by production, or for "imports"."""
     base = "production" if trade == "exports" else "absorption"
-    by_port = getattr(study.data, trade).groupby(lambda port: port_states.get(port, OTHER_PORTS)).sum()
-    values = {
-        "base": getattr(study.data, base),
-        "shared": getattr(study.anchor, trade),
-        "by port": by_port,
-        "gravity": getattr(study.benchmark, trade),
+    rows = _with_total(trade_by_state(study, trade, port_states).sort_values("base", ascending=False, kind="stable"))
+    rows.loc[TOTAL, "ratio"] = rows.at[TOTAL, "gravity"] / rows.at[TOTAL, "by_share"]
+    headings = {
+        "base": base.title(),
+        "base_percent": f"{base.title()} share, %",
+        "by_share": f"{trade.title()} by {base} share",
+        "by_port": f"{trade.title()} by port",
+        "gravity": f"Gravity {trade}",
+        "gravity_percent": "Gravity share, %",
+        "ratio": f"Ratio, gravity to {base} share",
     }
-    rows = pd.DataFrame(values).fillna(0.0)
-    rows = _with_total(rows[rows.any(axis="columns")].sort_values("base", ascending=False, kind="stable"))
-    percent = 100 * rows / rows.loc[TOTAL]
-    return pd.DataFrame(
-        {
-            base.title(): rows["base"],
-            f"{base.title()} share, %": percent["base"],
-            f"{trade.title()} by {base} share": rows["shared"],
-            f"{trade.title()} by port": rows["by port"],
-            f"Gravity {trade}": rows["gravity"],
-            "Gravity share, %": percent["gravity"],
-            f"Ratio, gravity to {base} share": rows["gravity"] / rows["shared"],
-        }
-    )
+    return rows[list(headings)].rename(columns=headings)
 
 
 def revenue_table(study: Study) -> pd.DataFrame:
@@ -150,12 +165,6 @@ def interstate_table(study: Study) -> pd.DataFrame:
     local = pd.Series({state: flows.at[state, state] for state in flows.index})
     columns = {"Within the state": local, "To other states": flows.sum(axis="columns") - local}
     return _with_total(pd.DataFrame(columns | {"From other states": flows.sum() - local}))
-
-
-def is_affected(study: Study) -> bool:
-    before, after = study.compared
-    moved = sum((getattr(after, name) - getattr(before, name)).abs().to_numpy().sum() for name in FLOWS)
-    return bool(moved > 1e-8 * (study.data.production.sum() + study.data.imports.sum()))
 
 
 def _with_total(rows: pd.DataFrame, label: str = "State") -> pd.DataFrame:

@@ -100,5 +100,5 @@ def test_soybean_demand_falls():
     assert change.filter(like="wht.").abs().max() < 1e-7
     # Were all states one market, 46% of it exports: p = 0.537 + 0.75 * 0.463 * p ** -3, so p = 0.947.
     assert change.filter(like="osd.").min() < -5.3 < change.filter(like="osd.").max() < 0
-    assert "foreign demand for soybeans (osd) changes by -25% at every port" in result.headline[0]
+    assert "foreign demand for oilseeds (osd) changes by -25% at every port" in result.headline[0]
     assert any("not the paper's" in note for note in result.notes)

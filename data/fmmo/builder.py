@@ -14,7 +14,7 @@ from milkshed.data.fmmo.loader import Data, load
 from milkshed.data.fmmo.order_layout import CLASS_USE, RECEIPTS, STATE_MILK_2017
 from milkshed.data.fmmo.order_tables import OrderTables
 from milkshed.data.fmmo.periods import BASE_YEAR, chosen_months, in_words
-from milkshed.data.fmmo.years import CARRIED, PERIOD, Baseline, with_period
+from milkshed.data.fmmo.years import CARRIED, MEASURED, PERIOD, Baseline, with_period
 from milkshed.models.fmmo.calibration import Benchmark
 from milkshed.models.fmmo.parameters import ROLES
 from milkshed.models.fmmo.unpooled import Treatment
@@ -36,6 +36,10 @@ class Period:
     @cached_property
     def name(self) -> str:
         return in_words(self.pools.months)
+
+    @property
+    def source(self) -> str:
+        return MEASURED if self.tables.source.builtin else "your own tables of pooled milk and prices"
 
     @cached_property
     def in_force(self) -> Rules:
@@ -104,9 +108,8 @@ class Period:
         if len(losing := benchmark.feed_share.index[benchmark.feed_share >= 1]):
             raise NoBaseline(f"Feed would cost more than milk earns in {some(losing)}. Check the prices and FC.")
         data = replace(self.base, benchmark=benchmark, notes=self.caveats(update.treatment))
-        source = CARRIED if self.tables.source.builtin else CARRIED.replace("USDA's", "your own tables of")
         table, rows = self._states
-        return with_period(data, source, self.name, rows, table, self.tables.where(table))
+        return with_period(data, f"{self.source} {CARRIED}", self.name, rows, table, self.tables.where(table))
 
     def caveats(self, treatment: Treatment) -> list[str]:
         """What must travel with the baseline, into every run that uses it."""

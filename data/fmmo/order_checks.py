@@ -10,7 +10,7 @@ from milkshed.data.fmmo.periods import BASE_YEAR, in_words
 from milkshed.data.order_rules import ORDER_RULES
 from milkshed.models.pricing.formulas import Prices
 from milkshed.models.pricing.pools import CLASSES, FIRST, Pools
-from milkshed.models.pricing.rules import GROUPS, rule_of
+from milkshed.models.pricing.rules import GROUPS, not_in_force, rule_of
 from milkshed.tables import Problems, Table
 from milkshed.tables.scale import contradiction
 
@@ -28,7 +28,7 @@ BREAK = 0.3  # with the seasons, Class I use moves by up to a quarter
 
 def checked_pools(tables: OrderTables, months: pd.PeriodIndex, use_in_2017: pd.Series) -> Pools:
     pools, problems = tables.pools(months), Problems()
-    if early := [name for name, figures in tables.rules.in_force(months).items() if _is_late(name, figures, pools)]:
+    if early := not_in_force(tables.rules.in_force(months), pools.orders):
         message = f"no row of {some(early)} is in force in {in_words(months[:1])}. Add earlier rows."
         problems.add(tables.where(ORDER_RULES), message)
 
@@ -56,11 +56,6 @@ def checked_pools(tables: OrderTables, months: pd.PeriodIndex, use_in_2017: pd.S
 
     _compare_with_announcements(tables, pools.prices(tables.rules.in_force(months)), months)
     return pools
-
-
-def _is_late(name: str, figures: np.ndarray, pools: Pools) -> bool:
-    is_needed = not rule_of(name).by_order or name.partition(".")[2] in pools.orders
-    return is_needed and bool(np.isnan(figures[0]))
 
 
 def announced_prices(p: Prices) -> dict[Table, dict[str, np.ndarray]]:

@@ -24,7 +24,8 @@ BUILT_IN = {
 PERIOD = Table("period", (*FIRST_AND_LAST, Column("caveats", "text", blanks=True, optional=True)), (), optional=True)
 
 AUTHORS = "the authors' calibration from Census Bureau and USDA figures"
-CARRIED = f"USDA's pooled milk and prices (trade and crop patterns are carried forward from {BASE_YEAR})"
+MEASURED = "USDA's pooled milk and prices"
+CARRIED = f"(trade and crop patterns are carried forward from {BASE_YEAR})"
 BEFORE_CALIFORNIA = (
     f"{BASE_YEAR} is before California joined the federal orders and before the amendments of 2025. "
     "For today's orders, add --set year=latest."
@@ -54,7 +55,7 @@ def load_year(source: Source, settings: Settings) -> Baseline:
         return _dated(source, settings, "your own tables")
     year = settings.get("year")
     if year != str(BASE_YEAR):
-        data = _dated(source.beside(BUILT_IN[year], builtin=True), settings, CARRIED)
+        data = _dated(source.beside(BUILT_IN[year], builtin=True), settings, f"{MEASURED} {CARRIED}")
         return replace(data, notes=[*data.notes, IMPUTED])
     data = _dated(source, settings, AUTHORS)
     return replace(data, period=in_words(calendar_year(BASE_YEAR)), notes=[*data.notes, BEFORE_CALIFORNIA])

@@ -1,5 +1,6 @@
 """The figures in the orders' price formulas, by the month in which each took effect."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -74,6 +75,12 @@ class RuleBook:
         """Each order's first month, which is that of its first differential."""
         prefix = "differential."
         return {name.removeprefix(prefix): min(by) for name, by in self.changes.items() if name.startswith(prefix)}
+
+
+def not_in_force(rules: Rules, orders: Sequence[str]) -> list[str]:
+    """The rules that these orders need, and that have no figure in some month."""
+    needed = (name for name in rules if not rule_of(name).by_order or name.partition(".")[2] in orders)
+    return [name for name in needed if np.isnan(rules[name]).any()]
 
 
 def one_group_at_a_time(before: Rules, after: Rules) -> dict[str, Rules]:

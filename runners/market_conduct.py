@@ -26,6 +26,15 @@ FLAGS = (
     ),
     Flag("all_structures", f"also solve and rank every market structure, for up to {MOST_REGIONS_SURVEYED} regions"),
 )
+MAIN_RESULTS = (
+    "average_fluid_price",
+    "average_pooled_price",
+    "pooled_price",
+    "total_producer_surplus",
+    "total_consumer_surplus",
+    "total_budget_cost",
+    "net_surplus",
+)
 CASES = {
     "MCP": {"method": "mcp"},
     "quantity QP": {"method": "qp"},
@@ -40,7 +49,7 @@ def audit(job: Job, **flags: object) -> list[str]:
     return trial_faults(case, solvers_of(replace(job, solver=Solver()) if job.solver.name == "highs" else job))
 
 
-@experiment(KYUSHU, parameters=PARAMETERS, flags=FLAGS, cases=CASES, audit=audit)
+@experiment(KYUSHU, parameters=PARAMETERS, flags=FLAGS, cases=CASES, audit=audit, main_results=MAIN_RESULTS)
 def run(job: Job, method: str | None, all_structures: bool) -> Result:
     """Market conduct of milk marketing boards.
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from milkshed.common.names import match, some, suggest
 from milkshed.data.conduct.checks import check_curves, check_observations, check_prices
+from milkshed.data.conduct.scale import check_scale
 from milkshed.data.conduct.tables import DEMAND_CURVE, SUPPLY_CURVE, TABLES
 from milkshed.errors import InputError
 from milkshed.models.conduct.calibration import demand_curves, supply_curves
@@ -53,7 +54,10 @@ class _Loader:
                 check_observations(observed, regions, guaranteed, tables, source, problems)
         problems.raise_if_any()
         prices = [parameters[name][1] for name in PRICES]
-        return Market(regions.drop(columns="row"), transport, prices[0], prices[1], units, observed)
+        market = Market(regions.drop(columns="row"), transport, prices[0], prices[1], units, observed)
+        check_scale(market, regions["row"], source, problems)
+        problems.raise_if_any()
+        return market
 
     def _known(self, table: str, column: str, choices: Collection[str]) -> pd.DataFrame:
         """The table's rows whose entry in `column` is one of `choices`, in that spelling."""

@@ -4,6 +4,7 @@ from milkshed.tables import Column, Table
 
 SUPPLY_CURVE = ("supply_intercept", "supply_slope")
 DEMAND_CURVE = ("demand_intercept", "demand_slope")
+QUANTITY, PRICE = "any quantity", "any price"
 
 
 def _region(name: str, *aliases: str) -> Column:
@@ -14,19 +15,19 @@ REGIONS = Table(
     "regions",
     (
         Column("region", "name", domain="region", defines=True),
-        Column("supply_intercept", low=None, optional=True),
+        Column("supply_intercept", low=None, unit=QUANTITY, optional=True),
         Column("supply_slope", optional=True),
-        Column("demand_intercept", positive=True, optional=True),
+        Column("demand_intercept", unit=QUANTITY, positive=True, optional=True),
         Column("demand_slope", positive=True, optional=True),
-        Column("quota"),
-        Column("outside_shipment", optional=True),
-        Column("outside_price", optional=True),
+        Column("quota", unit=QUANTITY),
+        Column("outside_shipment", unit=QUANTITY, optional=True),
+        Column("outside_price", unit=PRICE, optional=True),
     ),
     key=("region",),
 )
 TRANSPORT = Table(
     "transport",
-    (_region("origin", "from"), _region("destination", "to"), Column("cost")),
+    (_region("origin", "from"), _region("destination", "to"), Column("cost", unit=PRICE)),
     key=("origin", "destination"),
     matrix=("origin", "destination", "cost"),
 )
@@ -35,17 +36,22 @@ OBSERVED = Table(
     "observed",
     (
         _region("region"),
-        Column("fluid_price", positive=True),
-        Column("pooled_price", positive=True),
-        Column("fluid_demand", positive=True, optional=True),
-        Column("milk_supply", positive=True, optional=True),
+        Column("fluid_price", unit=PRICE, positive=True),
+        Column("pooled_price", unit=PRICE, positive=True),
+        Column("fluid_demand", unit=QUANTITY, positive=True, optional=True),
+        Column("milk_supply", unit=QUANTITY, positive=True, optional=True),
     ),
     key=("region",),
     optional=True,
 )
 OBSERVED_FLOWS = Table(
     "observed_flows",
-    (_region("origin", "from"), Column("market", "name"), _region("destination", "to"), Column("quantity")),
+    (
+        _region("origin", "from"),
+        Column("market", "name"),
+        _region("destination", "to"),
+        Column("quantity", unit=QUANTITY),
+    ),
     key=("origin", "market", "destination"),
     optional=True,
     matrix=("origin", "destination", "quantity"),

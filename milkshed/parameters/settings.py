@@ -144,14 +144,15 @@ class Settings:
                 selection.append(domain)
                 parts = parts[1:]
                 continue
+            spelled = {str(member): member for member in domain}  # a member may be a number, such as a period
             for length in range(len(parts), 0, -1):
                 typed = ".".join(parts[:length])
                 meant = parameter.aliases.get(match(typed, parameter.aliases) or "", typed)
-                if (key := match(typed, domain) or match(meant, domain) or _without_dots(typed, domain)) is not None:
+                if (key := match(typed, spelled) or match(meant, spelled) or _without_dots(typed, spelled)) is not None:
                     break
             else:
-                raise ValueError(f"there is no {noun} '{parts[0]}'. {suggest(parts[0], domain)}")
-            selection.append([key])
+                raise ValueError(f"there is no {noun} '{parts[0]}'. {suggest(parts[0], spelled)}")
+            selection.append([spelled[key]])
             parts = parts[length:]
         if parts:
             raise ValueError(f"too many keys. Write {parameter.usage}=VALUE.")

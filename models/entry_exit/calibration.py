@@ -34,6 +34,13 @@ ASSUMED = (
         choices=("expanding", "appearing"),
     ),
     Parameter("expansion", "The least growth of the herd in a year that counts as entry", 0.2, above=0),
+    Parameter(
+        "estimator",
+        "How rho is estimated: by least squares, which suits the model, or by Arellano-Bond, as in the paper",
+        "least_squares",
+        kind="text",
+        choices=("least_squares", "arellano_bond"),
+    ),
     replace(_TABLE_1["rho"], default_text="estimated"),
     replace(_TABLE_1["nu_eps"], default_text="estimated"),
     replace(_TABLE_1["c_f"], above=0, at_least=None, default_text="estimated"),
@@ -68,17 +75,21 @@ class Calibration:
     estimates: pd.Series  # Table 1, then the threshold and the diagnostics
     standard_errors: pd.Series  # of what was estimated
     failed_resamples: int
+    estimator: str = ""  # of rho, unless it was given
+    estimator_gap_error: float = 0.0  # the standard error of the gap between the two estimates of rho
 
 
 def calibrate(records: pd.DataFrame, settings: Settings, solve: Solve) -> Calibration:
     """Raises NotIdentified if the panel holds too little."""
-    assumed = {p.name: settings.get(p.name) for p in ASSUMED if p.name not in ("base_year", "entrants", "expansion")}
+    choices = ("base_year", "entrants", "expansion", "estimator")
+    assumed = {p.name: settings.get(p.name) for p in ASSUMED if p.name not in choices}
+    estimator = settings.get("estimator") if assumed["rho"] is None else ""
     panel = arrange(records, settings)
-    estimates = pd.Series(estimate(panel, assumed))
+    estimates = pd.Series(estimate(panel, assumed, estimator=estimator))
     random, rows = np.random.default_rng(0), []
     for _ in range(RESAMPLES):
         try:  # held at 1, rho would seem more precise than it is
-            rows.append(estimate(panel.resampled(random), assumed, most_rho=np.inf))
+            rows.append(estimate(panel.resampled(random), assumed, most_rho=np.inf, estimator=estimator))
         except NotIdentified:
             continue
     if len(rows) < RESAMPLES / 2:
@@ -93,7 +104,8 @@ def calibrate(records: pd.DataFrame, settings: Settings, solve: Solve) -> Calibr
     estimates["c_e"] = estimates["entry_multiple"] * estimates["c_f"]
     require_plausible(_industry(estimates))
     errors = draws.drop(columns=[*given, "nu_0", "first_stage_f"], errors="ignore").std()
-    return Calibration(panel, estimates, errors, RESAMPLES - len(rows))
+    gap_error = (draws["rho_gmm"] - draws["rho_least_squares"]).std() if estimator else 0.0
+    return Calibration(panel, estimates, errors, RESAMPLES - len(rows), estimator, gap_error)
 
 
 def arrange(records: pd.DataFrame, settings: Settings) -> Panel:
@@ -115,7 +127,9 @@ def arrange(records: pd.DataFrame, settings: Settings) -> Panel:
     return Panel(np.log(output), is_entrant, years, years.index(base_year))
 
 
-def estimate(panel: Panel, assumed: Mapping[str, Any], most_rho: float = 1.0) -> dict[str, float]:
+def estimate(
+    panel: Panel, assumed: Mapping[str, Any], most_rho: float = 1.0, estimator: str = "least_squares"
+) -> dict[str, float]:
     """Everything that needs no solve. Productivity comes from output by (19), at the base year's price."""
     alpha, price, year = assumed["alpha"], assumed["price"], panel.years[panel.base]
     farms, entrants = panel.base_samples()
@@ -145,12 +159,13 @@ def estimate(panel: Panel, assumed: Mapping[str, Any], most_rho: float = 1.0) ->
 
     if (rho := assumed["rho"]) is None:
         persistence = arellano_bond(phi, lagged)
-        if not persistence.rho > 0:
+        rho = persistence.rho if estimator == "arellano_bond" else persistence.least_squares
+        if not rho > 0:
             raise NotIdentified(
-                f"Arellano-Bond puts rho at {persistence.rho:.2f}, and the model needs it above 0 (least squares gives "
-                f"{persistence.least_squares:.3f}). Add years, or give rho with --set"
+                f"Arellano-Bond puts rho at {persistence.rho:.3f} and least squares at "
+                f"{persistence.least_squares:.3f}, and the model needs it above 0. Add years, or give rho with --set"
             )
-        rho = min(persistence.rho, most_rho)
+        rho = min(rho, most_rho)
         found |= {"rho_gmm": persistence.rho, "rho_least_squares": persistence.least_squares}
         found |= {"first_stage_f": persistence.first_stage_f}
     shocks = pd.DataFrame(phi - rho * lagged)

@@ -13,9 +13,13 @@ from milkshed.algebra import Model
 from milkshed.common.names import some
 from milkshed.errors import InputError, SolveError
 from milkshed.models.entry_exit.equations import build_model
-from milkshed.models.entry_exit.parameters import Array, Industry, Quota
+from milkshed.models.entry_exit.parameters import Array, Industry, Quota, further_levers
 from milkshed.models.entry_exit.quadrature import Quadrature, design
 from milkshed.models.entry_exit.start import start_free_entry, start_quota
+from milkshed.parameters.levers import describe_levers, set_levers
+from milkshed.parameters.settings import Settings
+from milkshed.results import Outcome
+from milkshed.results.declared import declared_outcomes
 from milkshed.solving.residual import Evaluator
 from milkshed.solving.starts import approach, restore, save
 
@@ -35,19 +39,23 @@ class Equilibrium:
     values: Any
     nodes: list[int]
     errors: dict[str, float]  # of the quadrature, by variable
+    declared: tuple[Outcome, ...] = ()  # whatever the model declares with a unit
+    moved: tuple[str, ...] = ()  # the further levers that are not at rest
 
     @property
     def error(self) -> float:
         return max(self.errors.values())
 
 
-def solve_both(industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibrium, Equilibrium]:
-    """The equilibria with free entry and with the quota."""
+def solve_both(
+    industry: Industry, quota: Quota, solve: Solve, settings: Settings | None = None
+) -> tuple[Equilibrium, Equilibrium]:
+    """The equilibria with free entry and with the quota. `settings` moves any further levers in the second."""
     first = 1 if quota.is_cap else 0  # a cap needs a rule that errs by less than its leak
     quadrature = design(industry, first)
     for refinement in range(first + 1, MOST_REFINEMENTS + 2):
         with PauseGC():  # the model is a great many small objects, and none of them is garbage
-            free, limited = _solve_on(quadrature, industry, quota, solve)
+            free, limited = _solve_on(quadrature, industry, quota, solve, settings)
         error = max(free.error, limited.error)
         if error <= ACCURACY:
             if quota.is_cap:
@@ -64,7 +72,7 @@ def solve_both(industry: Industry, quota: Quota, solve: Solve) -> tuple[Equilibr
 
 
 def _solve_on(
-    quadrature: Quadrature, industry: Industry, quota: Quota, solve: Solve
+    quadrature: Quadrature, industry: Industry, quota: Quota, solve: Solve, settings: Settings | None
 ) -> tuple[Equilibrium, Equilibrium]:
     m = build_model(industry, quota, quadrature)
     default_start = save(m)
@@ -73,6 +81,8 @@ def _solve_on(
 
     for t in m.later:
         m.in_force[t] = float(quota.ends is None or t < quota.ends)
+    if settings is not None:
+        set_levers(m, further_levers(), settings)
     restore(default_start)
     try:
         return free, solve_measured(m, quadrature, "counterfactual", solve, lambda m: start_quota(m, free_entry))
@@ -138,7 +148,8 @@ def solve_measured(
         wide = snapshot(m)
         widen(0)
         restore(solution)
-    return Equilibrium(values, quadrature.counts, _differences(values, wide))
+    declared, moved = declared_outcomes(m), describe_levers(m, further_levers())
+    return Equilibrium(values, quadrature.counts, _differences(values, wide), tuple(declared), tuple(moved))
 
 
 def _differences(one: Any, other: Any) -> dict[str, float]:

@@ -43,8 +43,8 @@ def arellano_bond(level: Array, lagged: Array) -> Persistence:
     usable = np.isfinite(change + last_change)
     if usable.any(axis=1).sum() < 5 * DEEPEST_LAG:
         raise NotIdentified(
-            f"fewer than {5 * DEEPEST_LAG} farms are seen in three successive years, which Arellano-Bond needs. "
-            "Add years, or give rho with --set"
+            f"fewer than {5 * DEEPEST_LAG} farms are seen in three successive years, which Arellano-Bond needs, "
+            f"even to check least squares (which gives {pilot:.3f}). Add years, or give rho with --set"
         )
     instruments = []
     for _ in range(DEEPEST_LAG - 1):

@@ -25,6 +25,7 @@ UNITS = {
     "milk_output": "kg a farm of period 0",
 }
 WITHOUT_PERCENT = ("exit_point", "exit_mass", "exit_rate", "exit_log_output")
+NEGLIGIBLE_PRICE = 1e-3  # of quota, in units of money; about 15 euros a farm in the paper's case
 FEWEST_POINTS, MOST_POINTS = 160, 800
 
 
@@ -66,6 +67,16 @@ def outcomes(table: pd.DataFrame) -> list[Outcome]:
         Outcome(name, unit, (decided if pd.isna(table[name].iloc[-1]) else table)[name], name not in WITHOUT_PERCENT)
         for name, unit in UNITS.items()
     ]
+
+
+def priced_periods(e: Any) -> list[int]:
+    """The periods whose quota has a price worth naming. That of (27) is never quite zero."""
+    return [t for t, price in e.quota_price.items() if price > NEGLIGIBLE_PRICE]
+
+
+def stays_below_quota(e: Any, ends: int | None) -> bool:
+    """Whether there are fewer farms than the quota allows in every period that has one."""
+    return all(e.industry_mass[t] < e.quota_mass - 1e-6 for t in e.periods[1:ends])
 
 
 def distributions(scenarios: dict[str, Any]) -> pd.DataFrame:

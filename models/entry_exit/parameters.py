@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from milkshed.parameters import Parameter
+from milkshed.parameters import Lever, Parameter
 from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems
 
@@ -17,22 +17,29 @@ WIDEST_SPREAD = 3  # the paper's farms have 0.7 to 1.4
 DEAREST_MILK = 1e6
 
 TABLE_1 = (
-    Parameter("b", "Scale of demand: kg a farm at a price of 1 a kg", above=0),
-    Parameter("eta", "Price elasticity of demand, as a positive number", above=0),
-    Parameter("h", "Scale of the cost function (18)", above=0),
-    Parameter("alpha", "Returns to scale in (17)", above=0, below=1),
-    Parameter("rho", "Persistence of productivity in (1)", above=0, at_most=1),
-    Parameter("nu_eps", "Mean of the productivity shock"),
-    Parameter("var_eps", "Variance of the productivity shock", above=0),
-    Parameter("nu_0", "Mean productivity of the farms in period 0"),
-    Parameter("var_0", "Variance of productivity in period 0", above=0),
-    Parameter("nu_g", "Mean productivity of entrants"),
-    Parameter("var_g", "Variance of entrants' productivity", above=0),
-    Parameter("beta", "Discount factor", at_least=0, below=1),
-    Parameter("c_f", "Fixed cost of a farm each period", at_least=0),
-    Parameter("c_e", "Sunk cost of entry", above=0),
+    Lever("b", "Scale of demand: kg a farm at a price of 1 a kg", above=0),
+    Lever("eta", "Price elasticity of demand, as a positive number", above=0),
+    Lever("h", "Scale of the cost function (18)", above=0),
+    Lever("alpha", "Returns to scale in (17)", above=0, below=1),
+    Lever("rho", "Persistence of productivity in (1)", above=0, at_most=1),
+    Lever("nu_eps", "Mean of the productivity shock"),
+    Lever("var_eps", "Variance of the productivity shock", above=0),
+    Lever("nu_0", "Mean productivity of the farms in period 0"),
+    Lever("var_0", "Variance of productivity in period 0", above=0),
+    Lever("nu_g", "Mean productivity of entrants"),
+    Lever("var_g", "Variance of entrants' productivity", above=0),
+    Lever("beta", "Discount factor", at_least=0, below=1),
+    Lever("c_f", "Fixed cost of a farm each period", at_least=0),
+    Lever("c_e", "Sunk cost of entry", above=0),
 )
 HORIZON = Parameter("horizon", "The last period, T", 15, kind="integer", at_least=1, at_most=100)
+# Each is a Param of the model under its name. To add one, list it here and use it in equations.py: it is at rest with
+# free entry, and takes the user's value with the quota. It may have the key "period".
+LEVERS = (
+    Lever("quota_mass", "The mass of farms at which (27) is centred, or the cap; period 0 has 1", 1.0, above=0),
+    Lever("quota_level", "The price (27) at that mass, as a multiple of c_f", 0.5, at_least=0),
+    Lever("quota_slope", "The steepness of (27)", 100.0, at_least=0),
+)
 QUOTA = (
     Parameter(
         "quota",
@@ -41,9 +48,6 @@ QUOTA = (
         kind="text",
         choices=("schedule", "cap"),
     ),
-    Parameter("quota_mass", "The mass of farms at which (27) is centred, or the cap; period 0 has 1", 1.0, above=0),
-    Parameter("quota_level", "The price (27) at that mass, as a multiple of c_f", 0.5, at_least=0),
-    Parameter("quota_slope", "The steepness of (27)", 100.0, at_least=0),
     Parameter(
         "quota_ends",
         "The first period without a quota, known from period 0",
@@ -52,7 +56,7 @@ QUOTA = (
         default_text="never",
     ),
 )
-PARAMETERS = (*TABLE_1, HORIZON, *QUOTA)
+PARAMETERS = (*TABLE_1, HORIZON, *QUOTA, *LEVERS)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,18 @@ class Quota:
     level: float = 0.5
     slope: float = 100.0
     ends: int | None = None
+
+    @property
+    def levers(self) -> dict[str, float]:
+        """A cap has no schedule."""
+        return {"quota_mass": self.mass} | (
+            {} if self.is_cap else {"quota_level": self.level, "quota_slope": self.slope}
+        )
+
+
+def further_levers() -> list[Lever]:
+    """The levers beyond the quota's own."""
+    return [one for one in LEVERS if one.name not in Quota().levers]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,17 @@
-"""The sets, parameters and variables of the entry and exit model. Descriptions end with the paper's symbol."""
+"""The sets, parameters and variables of the entry and exit model. Descriptions end with the paper's symbol.
+
+A variable or expression whose description ends with a unit in square brackets is written to results.csv.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model, lever
-from milkshed.models.entry_exit.parameters import TABLE_1, Array, Industry, Quota
+from milkshed.models.entry_exit.parameters import LEVERS, TABLE_1, Array, Industry, Quota, further_levers
 from milkshed.models.entry_exit.quadrature import Quadrature, nodes_and_weights
+from milkshed.parameters.levers import declare_levers
 
 
 def declare_sets(m: Model, quadrature: Quadrature) -> None:
@@ -23,16 +29,12 @@ def declare_parameters(m: Model, industry: Industry, quota: Quota, quadrature: Q
     def by_node(values: list[Array], doc: str) -> pyo.Param:
         return pyo.Param(m.grid, initialize=lambda m, t, i: float(values[t][i]), doc=doc)
 
-    for parameter in TABLE_1:
-        if parameter.name != "c_f":
-            m.add_component(parameter.name, lever(value=getattr(industry, parameter.name), doc=parameter.meaning))
+    given = {one.name: getattr(industry, one.name) for one in TABLE_1 if one.name != "c_f"} | quota.levers
+    declare_levers(m, [replace(one, default=given[one.name]) for one in (*TABLE_1, *LEVERS) if one.name in given])
+    declare_levers(m, further_levers())
     m.c_f = pyo.Var(initialize=industry.c_f, doc="Fixed cost of a farm each period; fixed, except to calibrate it")
     m.c_f.fix()
     m.in_force = lever(m.later, value=0.0, doc="1 in the periods that have a quota, 0 in the others")
-    m.quota_mass = lever(value=quota.mass, doc="The mass of farms at which (27) is centred, or the cap")
-    if not quota.is_cap:
-        m.quota_level = lever(value=quota.level, doc="The price (27) at that mass, as a multiple of c_f")
-        m.quota_slope = lever(value=quota.slope, doc="The steepness of (27)")
 
     m.lowest = lever(m.decisions, value=_by_period(quadrature.lowest), doc="A productivity below that of every farm")
     m.highest = lever(m.decisions, value=_by_period(quadrature.highest), doc="A productivity above that of every farm")

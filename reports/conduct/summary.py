@@ -43,7 +43,7 @@ def basis(data: Source, units: Units) -> Basis:
         source = "four regions of Kyushu, Japan (Kawaguchi, Suzuki and Kaiser)"
         return Basis(source, "1989", "one year's market, after the long-run response of supply", named)
     return Basis(
-        f"your tables in {data.path.resolve().name}",
+        "your own tables",
         "for the period that they describe",
         "as long as your supply and demand curves allow",
         "those of your tables, which a table called units can name" if units == Units() else named,

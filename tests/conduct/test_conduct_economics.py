@@ -72,6 +72,7 @@ def test_milk_and_money_add_up(solve, seed, coalitions, pooling, haul):
     market = random_market(3, seed)
     market = replace(market, transport=market.transport * haul)
     found = solve(market, coalitions, pooling)
+    assert found.faults == ()
     regions, given_ = found.regions, market.regions
     assert np.allclose(found.flows.groupby("origin").sum() + given_["outside_shipment"], regions["milk_supply"])
     assert np.allclose(

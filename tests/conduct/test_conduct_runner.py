@@ -1,11 +1,15 @@
 """The runner as a user meets it: settings, own data, refusals and output."""
 
+import contextlib
+
 import pandas as pd
 import pytest
 
 from milkshed import InputError
-from milkshed.data.conduct import KYUSHU_OBSERVED
+from milkshed.data.conduct import KYUSHU, KYUSHU_OBSERVED
+from milkshed.data.conduct.loader import load_market
 from milkshed.runners.market_conduct import run
+from milkshed.tables import Source
 
 UNOBSERVED = {"observed": None, "observed_flows": None}
 
@@ -193,3 +197,42 @@ def test_the_report_has_every_figure(edited, tmp_path, capsys):
     figures = {"prices", "welfare", "sales", "fluid_flows", "structures", "pooled_price_map", "flow_map"}
     assert {file.stem for file in out.rglob("*.png")} == figures
     assert len(pd.read_csv(out / "structures.csv")) == 15
+
+
+def test_the_headline_names_its_data_period_and_units(edited):
+    assert all(word in run().headline[-1] for word in ("Kyushu", "1989", "long-run", "yen/kg"))
+    assert "Kyushu" not in (own := run(edited(units=None)).headline[-1]) and "your own tables" in own
+
+
+@pytest.mark.parametrize("factor", [100, 1 / 100, 1000, 1 / 1000])
+@pytest.mark.parametrize(
+    ("table", "columns"),
+    [
+        ("parameters", ["value"]),
+        ("transport", ["cost"]),
+        ("observed", ["fluid_price", "pooled_price"]),
+        ("observed_flows", ["quantity"]),
+        ("regions", ["quota"]),
+        ("regions", ["outside_price"]),
+        ("regions", ["supply_slope"]),
+        ("regions", ["demand_slope"]),
+        ("regions", ["supply_intercept", "supply_slope"]),
+        ("regions", ["demand_intercept", "demand_slope"]),
+    ],
+)
+def test_a_slip_of_units_does_not_pass_in_silence(edited, table, columns, factor):
+    frame = pd.read_csv(KYUSHU.folder / f"{table}.csv")
+    frame[columns] *= factor
+    source = Source(edited(**{table: frame.to_csv(index=False)}))
+    with contextlib.suppress(InputError):
+        load_market(source)
+        assert source.warnings
+
+
+def test_contradictory_tables_are_refused_unless_trusted(edited):
+    flows = pd.read_csv(KYUSHU.folder / "observed_flows.csv")
+    data = edited(observed_flows=flows.assign(quantity=flows["quantity"] * 1000).to_csv(index=False))
+    with pytest.raises(InputError, match="regions.csv, row 2: .* about 1,000 times too small"):
+        run(data)
+    assert any("1,000 times" in note for note in run(data, trust_data=True).notes)
+    assert run(edited()).notes == run(edited(KYUSHU_OBSERVED)).notes == []

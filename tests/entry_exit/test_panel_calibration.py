@@ -155,3 +155,39 @@ def test_the_builtin_panel_is_what_the_simulator_writes():
 def test_panels_that_cannot_be_used_are_refused(spoil, settings, message, tmp_path):
     with pytest.raises(InputError, match=f"panel.csv.*{message}"):
         calibrate(spoil(builtin_panel()), tmp_path, **settings)
+
+
+def warnings_of(result):
+    return " ".join(line for line in result.headline if line.startswith("WARNING"))
+
+
+@pytest.mark.parametrize("rho", [0.8, 0.95, 0.99])
+def test_the_headline_recovers_rho(rho, tmp_path):
+    result = calibrate(simulate_panel(Truth(rho=rho), farms=800, years=6, seed=2003), tmp_path, c_f=4000)
+    used = result.files["parameters"].set_index("name").at["rho", "value"]
+    assert used == pytest.approx(rho, abs=0.012) and warnings_of(result) == ""
+    assert f"{used:.3f}" in result.headline[1] and "least squares" in result.headline[1]
+    assert "your own farm panel, 2002 to 2007" in result.headline[-1]
+
+
+def test_the_papers_estimator_is_an_option_and_warns_on_its_bound():
+    result = run(settings={"estimator": "arellano_bond", "c_f": 4000})
+    assert result.tables["parameters"].at["rho", "Value"] == 1
+    assert "bound of 1" in warnings_of(result) and "disagree" in warnings_of(result)
+    notes = " ".join(run(settings={"c_f": 4000}).notes)
+    assert "beyond its bound of 1" in notes and "disagree" in notes
+
+
+def test_farm_effects_make_the_estimators_disagree(tmp_path):
+    panel = simulate_panel(Truth(rho=0.5, threshold=-0.06), farms=800, years=6, seed=5)
+    panel[["output", "cows"]] *= np.exp(np.random.default_rng(5).normal(0, 0.4, 800)).repeat(6)[:, None]
+    assert "by more than sampling error" in warnings_of(calibrate(panel, tmp_path, c_f=4000))
+
+
+def test_slips_of_units_in_a_panel(tmp_path):
+    panel = builtin_panel()
+    with pytest.raises(InputError, match="in 2005.*1,000 times too small"):
+        calibrate(panel.assign(output=panel["output"] / np.where(panel["year"] == 2005, 1000, 1)), tmp_path)
+    slipped = panel.assign(output=panel["output"] / np.where(panel.index == 5, 100_000, 1000))
+    notes = " ".join(calibrate(slipped, tmp_path, c_f=4000, rho=0.95, price=32).notes)
+    assert all(words in notes for words in ("1,000 times too small", "in row 7 ", "it is 32 a kg"))

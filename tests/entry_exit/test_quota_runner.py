@@ -1,13 +1,18 @@
 import json
+import os
 
 import numpy as np
 import pandas as pd
 import pytest
+from doc_edits import edited_as_in
 from entry_exit.value_iteration import PAPER, Farms, series
 
 from milkshed import InputError
 from milkshed.data.entry_exit import example_models, replication
+from milkshed.data.entry_exit.parameters import check_scale
+from milkshed.models.entry_exit.parameters import Industry
 from milkshed.runners.quota_entry_exit import run
+from milkshed.tables import Source
 
 TOLERANCES = {
     "exit_point": 0.004,
@@ -103,3 +108,50 @@ def test_impossible_settings_are_refused(changes, message):
 def test_every_equation_is_described():
     for model in example_models().values():
         assert all(item.doc for item in model.component_objects(descend_into=False))
+
+
+def test_the_headline_names_its_data_period_horizon_and_units(paper_run, tmp_path):
+    assert all(words in paper_run.headline[-1] for words in ("West German", "2003", "15 periods", "2018", "euro"))
+    assert "bind" not in " ".join(paper_run.headline) and any("no forecast" in note for note in paper_run.notes)
+    own = run(write_parameters(tmp_path, PAPER), {"horizon": 1, "c_f": 4000})
+    assert "your own parameters, with c_f changed" in own.headline[-1] and "German" not in own.headline[-1]
+    assert not any("Warning" in note for note in own.notes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"c_f": 9000}, "farm numbers stay below its limit"),
+        ({"c_f": 9000, "quota": "cap"}, "farm numbers stay below its limit"),
+        ({"c_f": 2000}, "(27) still charges"),
+        ({"quota_ends": 1}, "it ends before"),
+        ({"c_e": 2000, "quota_level": 0}, "its price is nil"),
+    ],
+)
+def test_a_quota_that_does_not_bind_says_so(changes, reason):
+    headline = run(settings={"horizon": 2} | changes, solver="newton").headline
+    assert headline[0].startswith("The quota does not bind") and reason in headline[0]
+    assert ("against" in " ".join(headline)) == ("(27)" in reason)
+
+
+@pytest.mark.parametrize("factor", [100, 1 / 100])
+@pytest.mark.parametrize("name", ["b", "h", "c_f", "c_e"])
+def test_a_slip_of_units_gets_a_warning(name, factor, tmp_path):
+    source = Source(tmp_path)
+    check_scale(source, Industry(**PAPER | {name: factor * PAPER[name]}))
+    assert "times too" in source.warnings[0]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
+def test_the_manuals_lever_and_result(tmp_path):
+    """Without a quota, a grant to entrants is a lower cost of entry."""
+    settings = "--set horizon=3 --set quota_level=0 --set entry_grant=25000 --set entry_grant.3=0"
+    shown = edited_as_in("entry_exit.md", tmp_path)(
+        f"python runners/quota_entry_exit.py {settings} --out {tmp_path}/out"
+    )
+    assert "grant to each entrant: 25000 money for 0, 1, 2" in " ".join(shown.split())
+    results = pd.read_csv(tmp_path / "out" / "results.csv").set_index("variable")
+    entry = series(run(settings={"horizon": 3, "c_e": PAPER["c_e"] - 25000}), "baseline", "entry_mass")
+    assert entry[0] > 0.1 and results.loc["entry_mass", "counterfactual"].tolist() == pytest.approx(entry, abs=1e-4)
+    assert results.loc["grants_paid", "counterfactual"].tolist() == pytest.approx(25000 * entry, abs=3)
+    assert not results.loc[["entry_mass", "grants_paid"], "baseline"].any()

@@ -105,8 +105,8 @@ def test_a_levy_balances_only_once_the_budget_receives_it(edit):
 
 
 def test_check_finds_a_fault_that_the_default_run_does_not_reach(edit, capsys):
-    """Only a monopoly sells over quota."""
-    edit(("earns = m.standard_price - m.transport_cost", "earns = m.standard_price - 5 - m.transport_cost"))
+    """Milk over quota is sold at home, where transport is free until the trial shock."""
+    edit(("earns = m.standard_price - m.transport_cost", "earns = m.standard_price - 2 * m.transport_cost"))
     assert warnings_of(run(solver="newton")) == []
     assert run.main(["--check", "--solver", "newton"]) == 1
     assert "boards' selling" in capsys.readouterr().out

@@ -19,8 +19,8 @@ USUAL_MILES = 1_000  # between two U.S. states
 # What may be in another unit than the rest: a table, a name for the figures, and their columns.
 SUSPECTS = (
     ("ports", "exports and imports", ["exports", "imports"]),
-    ("states", "production", ["production"]),
-    ("states", "absorption", ["absorption"]),
+    ("states", "figures of production", ["production"]),
+    ("states", "figures of absorption", ["absorption"]),
     ("ports", "exports", ["exports"]),
     ("ports", "imports", ["imports"]),
 )
@@ -45,8 +45,8 @@ def check_rescaling(source: Source, problems: Problems, good: str, totals: Mappi
     """Rescaling absorption balances any figures, so it must not hide a slip in the others."""
     slip = slipped(totals)
     trade = (totals["exports"] + totals["imports"]) / (totals["production"] or 1)
-    if slip and slip[1] != "absorption":
-        evidence = f"the accounts of '{good}' balance without rescaling if only the unit of {slip[1]} is changed"
+    if slip and not slip[1].endswith("absorption"):
+        evidence = f"the accounts of '{good}' balance without rescaling if only the unit of the {slip[1]} is changed"
         contradiction(source, problems, source.where(slip[0]), evidence + _or_the_states(source, slip), slip[2])
     elif scale and not 1 / MOST_USUAL_RESCALING < scale < MOST_USUAL_RESCALING:
         evidence = f"absorption of '{good}' is far from what production and {source.where('ports')} leave for it"
@@ -61,7 +61,7 @@ def slip_hint(source: Source, totals: Mapping[str, float]) -> str:
         return ""
     table, what, factor = slip
     size = f"{max(factor, 1 / factor):,.0f} times too {'large' if factor > 1 else 'small'}"
-    return f" They would balance if {what} in {source.where(table)} were {size}{_or_the_states(source, slip)}."
+    return f" The {what} in {source.where(table)} look {size}{_or_the_states(source, slip)}."
 
 
 def _or_the_states(source: Source, slip: tuple[str, str, float]) -> str:

@@ -1,6 +1,7 @@
 """Fingerprints of a run's inputs and of the code that ran."""
 
 import hashlib
+import itertools
 import json
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,12 @@ def file_hash(path: Path) -> str:
 def builtin_data_hash() -> str:
     """A run may read built-in tables beside the user's, and users update those too."""
     return digest([file_hash(path) for path in sorted(folder_of("data").rglob("*.csv"))])
+
+
+def keep_hash(hashes: dict[str, str], name: str, value: str) -> None:
+    """Two data sets in one run may each have a file of this name. The second is then `name (2)`."""
+    names = (f"{name} ({count})" if count > 1 else name for count in itertools.count(1))
+    hashes[next(free for free in names if hashes.get(free, value) == value)] = value
 
 
 def code_hash() -> str:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 import pandas as pd
 
+from milkshed.common.hashes import digest, keep_hash
 from milkshed.common.names import match, suggest
 from milkshed.errors import InputError, SolveError
 from milkshed.output.files import plain
@@ -89,9 +90,9 @@ class _Shared:
     """What the points have in common, whatever the order in which they finish."""
 
     def __init__(self) -> None:
-        self.first = math.inf
+        self.is_empty = True
         self.settings: dict[str, Any] = {}
-        self.inputs: dict[str, Any] = {}
+        self.files: dict[Any, tuple[int, int]] = {}  # each name with its hash
         self.warnings: list[str] = []
         self.notes: dict[Any, tuple[int, int]] = {}  # each with the place where it first stands
         self.bases: dict[Any, tuple[int, int]] = {}
@@ -99,15 +100,23 @@ class _Shared:
 
     def add(self, position: int, values: Mapping[str, Any]) -> None:
         own = values["settings"]
-        self.settings = own if self.first == math.inf else {k: v for k, v in self.settings.items() if own.get(k) == v}
-        if position < self.first:
-            self.first, self.inputs = position, values["inputs"]
+        self.settings = own if self.is_empty else {k: v for k, v in self.settings.items() if own.get(k) == v}
+        self.is_empty = False
         if values["warnings"] and position < self._first_warned:
             self._first_warned = position
             self.warnings = [f"{line} (At point {position + 1}, the first such.)" for line in values["warnings"]]
-        for seen, items in ((self.notes, values["notes"]), (self.bases, map(tuple, values["bases"]))):
+        files, bases = values["inputs"].items(), map(tuple, values["bases"])
+        for seen, items in ((self.notes, values["notes"]), (self.bases, bases), (self.files, files)):
             for rank, item in enumerate(items):
                 seen[item] = min(seen.get(item, (position, rank)), (position, rank))
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """Every file that any point read, since a setting may choose the data."""
+        hashes: dict[str, str] = {}
+        for name, value in _in_order(self.files):
+            keep_hash(hashes, name, value)
+        return {"input_hash": digest(hashes), "inputs": hashes}
 
 
 def _in_order(places: Mapping[Any, tuple[int, int]]) -> list[Any]:
@@ -156,7 +165,7 @@ class _Task:
             "bases": [astuple(result.basis)] if result.basis else [],
             "notes": result.notes,
             "settings": plain(record["settings"]),
-            "inputs": {key: record[key] for key in ("input_hash", "inputs")},
+            "inputs": record["inputs"],
         }
         return Draw(values, record["residual"], record["stage_counts"])
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from milkshed.common.hashes import keep_hash
 from milkshed.common.names import fold, some
 from milkshed.errors import InputError
 from milkshed.tables import delimited
@@ -226,7 +227,7 @@ class Source:
                 f"it is larger than the limit of {MOST_BYTES // 10**6} MB. Keep only what the model needs."
             )
         raw = path.read_bytes()
-        self.hashes[path.name] = hashlib.sha256(raw).hexdigest()
+        keep_hash(self.hashes, path.name, hashlib.sha256(raw).hexdigest())
         return raw
 
 

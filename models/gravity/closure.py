@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from milkshed.algebra import Model, Relation
 from milkshed.errors import SolveError
@@ -44,18 +45,32 @@ def start_at_unit_costs(m: Model) -> None:
 
 def verify_adding_up(m: Model, value: Evaluator, faults: Sequence[str] = ()) -> float:
     """The largest relative gap in those of (16)-(19) that were not imposed. Raises SolveError unless they hold."""
-    families = (m.absorption_balance, m.farm_market, m.import_market, m.export_balance)
+    gap, fault = _worst_gap((m.absorption_balance, m.farm_market, m.import_market, m.export_balance), value)
+    if fault:
+        raise SolveError("\n".join([f"{m.name}: {fault}", *faults]))
+    return gap
+
+
+def mismatched_flows(m: Model) -> str:
+    """For a model that would not solve. Flows that match their unit costs satisfy (16) and (19) at any farm prices."""
+    with suppress(ArithmeticError):
+        start_at_unit_costs(m)
+        return _worst_gap((m.absorption_balance, m.export_balance), Evaluator())[1]
+    return ""
+
+
+def _worst_gap(families: Sequence[Relation], value: Evaluator) -> tuple[float, str]:
+    """The largest gap in the equations that are not imposed and, if it is too large, what to tell the user."""
     left_out = [equation for family in families for equation in family.values() if not equation.active]
     gaps = {equation: abs(_gap(equation, value)) for equation in left_out}
     worst = max(gaps, key=gaps.__getitem__)
-    if not gaps[worst] <= ADDING_UP_TOLERANCE:
-        raise SolveError(
-            f"{m.name}: the flows do not add up. {worst.name} is off by {100 * math.expm1(gaps[worst]):.3g}%  "
-            f"[{worst.parent_component().doc}]\n"
-            "The other equations should imply it. If you edited a unit cost or a flow, edit the other to match."
-            + "".join(f"\n{fault}" for fault in faults)
-        )
-    return gaps[worst]
+    if gaps[worst] <= ADDING_UP_TOLERANCE:
+        return gaps[worst], ""
+    return gaps[worst], (
+        f"the flows do not add up. {worst.name} is off by {100 * math.expm1(gaps[worst]):.3g}%  "
+        f"[{worst.parent_component().doc}]\n"
+        "The other equations should imply it. If you edited a unit cost or a flow, edit the other to match."
+    )
 
 
 def _gap(equation: Relation, value: Evaluator) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 import pyomo.environ as pyo
@@ -12,7 +13,7 @@ from milkshed.algebra import Model
 from milkshed.errors import SolveError
 from milkshed.models.gravity.books import unbalanced
 from milkshed.models.gravity.calibration import Accounts
-from milkshed.models.gravity.closure import hold_values_fixed, start_at_unit_costs, verify_adding_up
+from milkshed.models.gravity.closure import hold_values_fixed, mismatched_flows, start_at_unit_costs, verify_adding_up
 from milkshed.models.gravity.equations import build_model
 from milkshed.models.gravity.levers import ELASTICITIES, SHOCK_ELASTICITIES, SHOCK_LEVERS
 from milkshed.models.gravity.parameters import Elasticities, apply_elasticities
@@ -100,10 +101,7 @@ def study_good(
 ) -> Study:
     """A shock that changes anything is also solved at each of `export_elasticities`."""
 
-    def equilibrium(m: Model, label: str) -> Equilibrium:
-        solve(m, f"{label} {data.good}")
-        return read_equilibrium(m, data)
-
+    equilibrium = partial(solved, data, solve)
     with PauseGC():  # or a sixth of the time goes on scanning expressions that are all in use
         m = anchor_model(data, elasticities, numeraire)
         anchor = equilibrium(m, "anchor" if shock else "baseline")
@@ -148,15 +146,23 @@ def audit_good(data: Accounts, elasticities: Elasticities, shock_elasticities: E
             m = anchor_model(data, elasticities)
             add_frictions(m, elasticities)
             trial_shock(m, ELASTICITIES)
-            solve(m, f"trial {data.good}")
-            if faults := read_equilibrium(m, data).faults:
+            if faults := solved(data, solve, m, "trial").faults:
                 return list(faults)
             m = build_shock_model(data, m, no_shock(data, shock_elasticities))
             trial_shock(m, (*SHOCK_LEVERS, *SHOCK_ELASTICITIES))
-            solve(m, f"trial shock {data.good}")
-            return list(read_equilibrium(m, data).faults)
+            return list(solved(data, solve, m, "trial shock").faults)
     except SolveError as error:
         return [str(error)]
+
+
+def solved(data: Accounts, solve: Solve, m: Model, label: str) -> Equilibrium:
+    try:
+        solve(m, f"{label} {data.good}")
+    except SolveError as error:
+        if fault := mismatched_flows(m):
+            raise type(error)(f"{error}\nA likely cause: {fault}") from None
+        raise
+    return read_equilibrium(m, data)
 
 
 def read_equilibrium(m: Model, data: Accounts) -> Equilibrium:

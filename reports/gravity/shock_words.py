@@ -10,6 +10,7 @@ from milkshed.common.names import join_keys, some
 from milkshed.models.gravity.equilibria import Study
 from milkshed.models.gravity.levers import SHOCK_LEVERS
 from milkshed.parameters import Lever
+from milkshed.parameters.levers import FACTOR, RATE
 from milkshed.reports.gravity.exhibits import changes_by_elasticity, title_of
 
 UnitValues = Mapping[str, tuple[float, str]]
@@ -173,5 +174,5 @@ def _event(lever: Lever, value: float, places: str, goods: str, is_one: bool) ->
             return f"{places} put{s} a tariff of {100 * value:.4g}% on {goods}"
         case "partner_tariff":
             return f"{places} cut{s} the duty-paid price of {goods} by {-100 * value:.4g}%"
-    amount = f"{value:.6g} {lever.unit}".strip()
+    amount = f"{value:.6g} {'' if lever.unit in (FACTOR, RATE) else lever.unit}".strip()
     return f"{lever.meaning.partition(';')[0]}: {amount} for {goods}" + f" in {places}" * bool(places)

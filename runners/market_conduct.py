@@ -71,7 +71,7 @@ def run(job: Job, method: str | None, all_structures: bool) -> Result:
     survey.solve(progress(others, "structures") if all_structures else others)
 
     result = summary.summarise(baseline, counterfactual)
-    result.basis = summary.basis(job.data, market.units)
+    summary.add_basis(result, job.data, market.units)
     if all_structures:
         summary.add_ranking(result, survey, others, baseline)
     summary.add_leaving(result, survey, cartel)

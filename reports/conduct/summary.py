@@ -1,6 +1,7 @@
 """A baseline and a counterfactual as one result: the headline, the tables, the figures and the caveats."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from milkshed.common.names import some
 from milkshed.errors import SolveError
@@ -16,6 +17,7 @@ from milkshed.tables import Source
 
 MOST_STRUCTURES_SHOWN = 60
 MOST_REFUSALS_SHOWN = 3
+KYUSHU_REGIONS = "Region 1 is Fukuoka, Saga and Nagasaki; 2 is Kumamoto; 3 is Oita; 4 is Miyazaki and Kagoshima."
 
 
 def summarise(baseline: Equilibrium, counterfactual: Equilibrium) -> Result:
@@ -37,7 +39,14 @@ def summarise(baseline: Equilibrium, counterfactual: Equilibrium) -> Result:
     return Result(_headline(*sides), results, tables, _notes(*sides), figures | charts.on_the_map(*sides))
 
 
-def basis(data: Source, units: Units) -> Basis:
+def add_basis(result: Result, data: Source, units: Units) -> None:
+    result.basis = _basis(data, units)
+    if data.builtin:
+        prices = result.exhibits["prices"]
+        result.exhibits["prices"] = replace(prices, note=f"{KYUSHU_REGIONS} {prices.note}")
+
+
+def _basis(data: Source, units: Units) -> Basis:
     named = f"prices in {units.price}, milk in {units.quantity}, money in {units.value}"
     if data.builtin:
         source = "four regions of Kyushu, Japan (Kawaguchi, Suzuki and Kaiser)"
@@ -75,7 +84,8 @@ def add_leaving(result: Result, survey: Survey, cartel: Structure) -> None:
     result.files["leaving"] = table.reset_index()
     if leavers := list(table.index[table["gains"]].unique("region")):
         result.headline.append(
-            f"Under {name}, farmers in region{'s' * (len(leavers) > 1)} {some(leavers)} would gain by leaving."
+            f"Under {name}, farmers in region{'s' * (len(leavers) > 1)} {some(leavers)} would gain by leaving "
+            "while the others stay."
         )
     elif len(table) == len(exits(cartel)):
         result.headline.append(f"Under {name}, no region's farmers would gain by leaving their cartel.")

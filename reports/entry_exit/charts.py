@@ -28,12 +28,12 @@ def equilibrium_charts(tables: dict[str, pd.DataFrame], densities: pd.DataFrame)
     return {
         "paths": Chart("The industry over time", partial(_paths, tables), (9.0, 5.5)),
         "farm_size": Chart(
-            "Farms by milk output (the paper's Figure 6). The area under each curve is 1.",
+            "Farms by milk output (as in the paper's Figure 6). The area under each curve is 1.",
             partial(_densities, densities, "log_output"),
             inches,
         ),
         "productivity": Chart(
-            "Farms by productivity (the paper's Figure 5). The area under each curve is the mass of farms.",
+            "Farms by productivity (as in the paper's Figure 5). The area under each curve is the mass of farms.",
             partial(_densities, densities, "productivity"),
             inches,
         ),
@@ -87,4 +87,4 @@ def fit_chart(samples: dict[str, np.ndarray]) -> Chart:
         figure.axes[0].set_ylabel("Density")
         figure.axes[0].legend()
 
-    return Chart("The lognormal fits to farm output (the paper's Figures 3 and 4)", draw, (9.0, 3.8))
+    return Chart("The lognormal fits to farm output (as in the paper's Figures 3 and 4)", draw, (9.0, 3.8))

@@ -33,7 +33,7 @@ def summarise(free: Equilibrium, limited: Equilibrium, quota: Quota) -> Result:
     errors = pd.DataFrame({FREE: free.errors, QUOTA: limited.errors}).rename_axis("variable")
     exhibits = {
         "equilibrium": Exhibit(
-            "The equilibrium without and with the quota (the paper's Table 2)",
+            "The equilibrium without and with the quota (laid out as the paper's Table 2)",
             pd.concat({name: table.rename(columns=HEADINGS) for name, table in shown.items()}, axis=1),
             DECIMALS,
             "Farms with a productivity below the exit point leave at the end of the period. Entry and farms are shares "

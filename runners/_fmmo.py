@@ -1,18 +1,42 @@
-"""The steps that the FMMO runners share: solve an equilibrium, and report one against another."""
+"""The steps that the FMMO runners share: solve an equilibrium, check its books, and report one against another."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from milkshed.algebra import Model
-from milkshed.data.fmmo.loader import Data
+from milkshed.data.fmmo.years import Baseline, load_year
+from milkshed.errors import InputError, SolveError
+from milkshed.models.fmmo import books
+from milkshed.models.fmmo.equilibrium import solve
 from milkshed.models.fmmo.milk_trade import gross_flows, markets, nearest_flows
-from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes
+from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes, state_milk_value
+from milkshed.models.fmmo.parameters import todays_model
 from milkshed.reports.fmmo import summary
+from milkshed.reports.fmmo.caveats import UNITS, caveats, horizon_in_full
 from milkshed.reports.fmmo.tables import result_tables
 from milkshed.results import Outcome, Result, diff
+from milkshed.results.books import books_warning
 from milkshed.running.job import Job
 
 # Ipopt's time grows much faster than the model. Beyond this many product flows, Newton goes first by default.
 LARGE = 5_000
+
+# What --compare sets side by side.
+MAIN_RESULTS = (
+    "us_milk_price",
+    "us_milk_produced",
+    "consumer_surplus.US",
+    "farm_rent.US",
+    "land_rent.US",
+    "quota_rent.US",
+    "processor_rent.US",
+    "budget.US",
+    "welfare.US",
+    "welfare.ROW",
+    "farm_price",
+    "milk_produced",
+)
 
 
 @dataclass(frozen=True)
@@ -21,10 +45,13 @@ class Equilibrium:
     markets: list[list[str]]
     residual: float
     benchmark_gap: float
+    faults: list[str]  # accounts that do not balance
+    horizon: str
+    caveats: list[str]
 
 
-def equilibrium(job: Job, model: Model, data: Data, label: str) -> Equilibrium:
-    residual = job.solve(model, label, warm=len(model.product_routes) > LARGE).residual
+def equilibrium(job: Job, model: Model, data: Baseline, label: str, warm: bool = False) -> Equilibrium:
+    residual = solve(job, model, label, warm or len(model.product_routes) > LARGE).residual
     reported, gap = outcomes(model, data.benchmark), benchmark_gap(model)
     if gap < 1e-10:
         ratios = dict.fromkeys(model.milk_routes, 1.0)
@@ -32,27 +59,59 @@ def equilibrium(job: Job, model: Model, data: Data, label: str) -> Equilibrium:
         flows = nearest_flows(model, data.benchmark)
         job.solve(flows, "gross flows", solver="highs")
         ratios = flows.ratio
-    return Equilibrium([*reported, gross_flows(ratios, data.benchmark)], markets(model), residual, gap)
+    reported += [gross_flows(ratios, data.benchmark), state_milk_value(reported, data.state_regions, data.state_milk)]
+    faults = books.faults(model, data.benchmark)
+    return Equilibrium(reported, markets(model), residual, gap, faults, horizon_in_full(model), caveats(model))
 
 
-def compare(baseline: Equilibrium, counterfactual: Equilibrium, data: Data, policy: str) -> Result:
+def warnings(*faults: Iterable[str]) -> list[str]:
+    """What goes above the headline: the faults of the first of these solves that has any."""
+    return books_warning(next(filter(None, faults), []))
+
+
+def compare(
+    baseline: Equilibrium,
+    counterfactual: Equilibrium,
+    data: Baseline,
+    policy: str,
+    findings: Iterable[str] = (),
+    other_faults: Iterable[str] = (),
+) -> Result:
+    """`findings` are the runner's own lines of the headline, and `other_faults` those of its other solves."""
     results = diff(baseline.outcomes, counterfactual.outcomes)
-    if baseline.benchmark_gap < 1e-7:
-        replication = f"The unshocked model replicates the benchmark (residual {baseline.residual:.0e})."
-    else:
-        replication = (
-            f"WARNING: the unshocked model lies up to {100 * baseline.benchmark_gap:.3g}% from the benchmark, so an "
-            "edited equation no longer fits the data (--check names it). Changes are measured from that solution."
-        )
+    basis = data.basis(counterfactual.horizon, UNITS)
     return Result(
         headline=[
-            replication,
+            *warnings(counterfactual.faults, baseline.faults, other_faults),
+            summary.replication(baseline.benchmark_gap, baseline.residual),
+            *findings,
             f"{policy}.",
+            basis.sentence,
             *summary.gains_and_losses(results, data.benchmark),
             *summary.milk_markets(results, baseline.markets, counterfactual.markets, data.state_regions),
         ],
         results=results,
         exhibits=result_tables(results, data.benchmark) | data.exhibits,
-        notes=list(data.notes),
+        notes=[*data.notes, *counterfactual.caveats],
         charts=summary.charts(results, data.benchmark, data.state_regions),
+        basis=basis,
     )
+
+
+def audit(job: Job, **flags: Any) -> list[str]:
+    """For --check: the accounts that do not balance after small shocks to every lever."""
+    return audit_of(job, load_year(job.data, job.settings))
+
+
+def audit_of(job: Job, data: Baseline) -> list[str]:
+    model = todays_model(data.benchmark, job.settings)
+    for label in books.trial_shocks(model):
+        try:
+            solve(job, model, label, warm=True)
+        except SolveError as error:
+            if isinstance(error, InputError):
+                raise
+            return [f"The books cannot be drawn up. {error}"]
+        if faults := books.faults(model, data.benchmark):
+            return faults
+    return []

@@ -1,21 +1,30 @@
 """Find the price wedges or milk quotas that best serve one side."""
 
+from dataclasses import replace
+from typing import Any
+
 import pandas as pd
 
 from milkshed.algebra import Model
 from milkshed.common.progress import progress
-from milkshed.data.fmmo import US2017, load
-from milkshed.errors import SolveError, SolverChoiceError
+from milkshed.data.fmmo import US2017
+from milkshed.data.fmmo.years import YEAR, load_year
+from milkshed.errors import InputError, SolveError, SolverChoiceError
 from milkshed.experiment import experiment
+from milkshed.models.fmmo import books
 from milkshed.models.fmmo import design as designs
-from milkshed.models.fmmo.levers import ELASTICITIES
+from milkshed.models.fmmo.equilibrium import solve
+from milkshed.models.fmmo.levers import CLASS_I_CHANGE, QUOTA, REMOVED, WEDGE_SCALE
 from milkshed.models.fmmo.outcomes import outcomes
-from milkshed.models.fmmo.parameters import PARAMETERS, ROLES, apply_policy, todays_model
+from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, is_shocked, todays_model
+from milkshed.models.fmmo.supply import short_run
 from milkshed.parameters import Parameter
 from milkshed.parameters.scenarios import scenario_text
 from milkshed.parameters.settings import Settings
-from milkshed.results import Exhibit, Result, diff
-from milkshed.runners._fmmo import compare, equilibrium
+from milkshed.reports.fmmo import design as report
+from milkshed.reports.fmmo.policy import changes
+from milkshed.results import Result, diff
+from milkshed.runners._fmmo import MAIN_RESULTS, audit, compare, equilibrium
 from milkshed.running.job import Job
 from milkshed.solving.starts import restore, save
 
@@ -26,72 +35,99 @@ OWN_PARAMETERS = (
         "max_wedge", "wedges lie between this and its inverse; 1 allows none", 10.0, keys=("region",), at_least=1
     ),
 )
+CHOSEN = {
+    one.name: replace(one, meaning="refused here, since the search chooses the class prices", default=one.at_rest)
+    for one in (REMOVED, WEDGE_SCALE, CLASS_I_CHANGE)
+}
 
 
-@experiment(US2017, parameters=[*OWN_PARAMETERS, *ELASTICITIES, *ROLES], starts_at_benchmark=True)
+@experiment(
+    US2017,
+    parameters=[*OWN_PARAMETERS, YEAR, *(CHOSEN.get(one.name, one) for one in PARAMETERS)],
+    starts_at_benchmark=True,
+    audit=audit,
+    main_results=MAIN_RESULTS,
+)
 def run(job: Job) -> Result:
     """Federal milk marketing orders: optimal policies.
 
     consumer-wedges  wedges that maximise U.S. consumer surplus while no region's land rent falls
     consumer-quotas  no wedges, and quotas that maximise it while no region's land rent plus quota rent falls
     producer-wedges  wedges that maximise total land rent while U.S. consumer surplus does not fall
+
+    A lever that you set holds in the baseline too: the optimum is measured against today's wedges under that lever.
     """
-    data = load(job.data, job.settings)
     design = designs.DESIGNS[job.settings.get("policy")]
+    for name in filter(job.settings.is_set, [*CHOSEN, *[QUOTA.name] * design.uses_quotas]):
+        chosen = "quotas" if name == QUOTA.name else "class prices"
+        raise InputError(f"{name} cannot apply, since the search chooses the {chosen}. Try it with fmmo_scenario.")
+    data = load_year(job.data, job.settings)
     plain, problem = (todays_model(data.benchmark, job.settings) for _ in range(2))
     baseline = equilibrium(job, plain, data, "baseline")
-    job.solve(problem, "start of the search")
+    for model in (plain, problem):
+        apply_policy(model, job.settings)
+    given = []
+    if is_shocked(plain):
+        given = [f"In the baseline and the counterfactual alike: {'; '.join(changes(plain))}."]
+        shocked = equilibrium(job, plain, data, "today's wedges under the settings")
+        baseline = replace(shocked, benchmark_gap=baseline.benchmark_gap, residual=baseline.residual)
+    solve(job, problem, "start of the search")
     limits = {} if design.uses_quotas else job.settings.indexed("max_wedge", data.benchmark.regions)
     designs.add_design(problem, data.benchmark, design, limits)
-    starts = best_of_several_starts(job, problem, design)
+    gains = best_of_several_starts(job, problem, design)
 
     # What is reported is the plain equilibrium under the policy found, which must agree with the optimum.
     lever = designs.chosen_policy(problem, design)
-    policy = {"removed": 1.0} | {f"{lever.name}.{key}": value for key, value in lever.by_index().items()}
-    apply_policy(plain, Settings(PARAMETERS).overridden(policy, "the optimal policy"))
+    policy = own_settings(job.settings) | {"removed": 1.0}
+    policy |= {f"{lever.name}.{key}": value for key, value in lever.by_index().items()}
+    apply_policy(plain, Settings([YEAR, *PARAMETERS]).overridden(policy, "the optimal policy"))
     counterfactual = equilibrium(job, plain, data, "counterfactual")
     gap = diff(outcomes(problem, data.benchmark), counterfactual.outcomes)["change"].abs().max()
     if gap > 1e-4:
         raise SolveError(f"In the plain equilibrium the optimal policy gives results up to {gap:.3g} away.")
 
-    result = compare(baseline, counterfactual, data, f"Counterfactual: {design.goal}")
+    goal = report.goal(design, bool(short_run(plain)))
+    faults = books.faults(problem, data.benchmark)
+    result = compare(baseline, counterfactual, data, f"Counterfactual: {goal}", given, faults)
     result.results = pd.concat([result.results, diff([], [lever])], ignore_index=True)
-    result.exhibits = {
-        "policy": designs.policy_table(problem, data.benchmark, design),
-        "starts": starts,
-    } | result.exhibits
-    result.files["policy.toml"] = scenario_text(f"A local optimum: {design.goal}", policy)
-    result.headline.append(
-        "This optimum is local: it is the best found from the starts below, and a better one may exist."
-    )
+    own = {"policy": report.policy_table(problem, data.benchmark, design), "starts": report.starts_table(gains, design)}
+    result.exhibits = own | result.exhibits
+    result.files["policy.toml"] = scenario_text(f"A local optimum: {goal}", policy)
+    result.headline.append(report.LOCAL)
     result.notes.append(f"Put back into the plain equilibrium, the policy gives the same results to {gap:.0e}.")
     if count := designs.wedges_at_a_limit(problem, design):
         result.notes.append(f"{count} wedges are at the limit that max_wedge sets.")
     return result
 
 
-def best_of_several_starts(job: Job, problem: Model, design: designs.Design) -> Exhibit:
-    """Leave the best optimum in the model. A start that fails is a row of the table."""
+def own_settings(settings: Settings) -> dict[str, Any]:
+    """What the user set that fmmo_removal needs to reach the same equilibrium."""
+    names = [one.name for one in (YEAR, *PARAMETERS) if settings.is_set(one.name)]
+    return {name: value for name, value in settings.used.items() if name.partition(".")[0] in names}
+
+
+def best_of_several_starts(job: Job, problem: Model, design: designs.Design) -> list[float | None]:
+    """Leave the best optimum in the model. The gain from each start, or None for one that fails."""
     today = save(problem)
-    rows, optima, failure = [], {}, SolveError()
+    gains: list[float | None] = []
+    optima, failure = {}, SolveError()
     for number in progress(range(job.settings.get("starts")), "Starts"):
         restore(today)
-        start = designs.set_start(problem, design, number)
+        designs.set_start(problem, design, number)
         try:
             job.solve(problem, f"optimum from start {number + 1}")
         except SolverChoiceError:
             raise
         except SolveError as error:
-            rows.append((start, float("nan"), "failed"))
+            gains.append(None)
             failure = error
         else:
-            rows.append((start, designs.gain(problem), "optimum"))
-            optima[designs.gain(problem)] = save(problem)
+            gains.append(gain := designs.gain(problem))
+            optima[gain] = save(problem)
     if not optima:
         raise failure
     restore(optima[max(optima)])
-    columns = ["Start", "Gain over today, million $", "Result"]
-    return Exhibit("The objective from each start", pd.DataFrame(rows, columns=columns).set_index("Start"), 3)
+    return gains
 
 
 if __name__ == "__main__":

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from milkshed.data.fmmo import US2017, load
+from milkshed.data.fmmo import US2017
+from milkshed.data.fmmo.years import YEAR, load_year
 from milkshed.experiment import experiment
 from milkshed.models.fmmo import trade_costs
 from milkshed.models.fmmo.levers import REMOVED, TRADE_COST
 from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
+from milkshed.reports.fmmo import trade_costs as report
 from milkshed.reports.fmmo.policy import describe_policy
-from milkshed.results import Exhibit, Outcome, Result, diff
-from milkshed.runners._fmmo import compare, equilibrium
+from milkshed.results import Outcome, Result, diff
+from milkshed.runners._fmmo import MAIN_RESULTS, audit, compare, equilibrium
 from milkshed.running.job import Job
 
 OWN_DEFAULTS = (
@@ -22,8 +24,10 @@ OWN_DEFAULTS = (
 
 @experiment(
     US2017,
-    parameters=[*OWN_DEFAULTS, *(p for p in PARAMETERS if p not in (REMOVED, TRADE_COST))],
+    parameters=[YEAR, *OWN_DEFAULTS, *(p for p in PARAMETERS if p not in (REMOVED, TRADE_COST))],
     starts_at_benchmark=True,
+    audit=audit,
+    main_results=("trade_threshold", *MAIN_RESULTS),
 )
 def run(job: Job) -> Result:
     """Federal milk marketing orders: dearer milk hauling.
@@ -31,7 +35,7 @@ def run(job: Job) -> Result:
     Appendix E of the paper, with today's price wedges unless `removed` is set. Finds the cost factor at which milk
     trade ends and the order in which routes close, and diffs that factor, or `milk_trade_cost`, against today.
     """
-    data = load(job.data, job.settings)
+    data = load_year(job.data, job.settings)
     model = todays_model(data.benchmark, job.settings)
     baseline = equilibrium(job, model, data, "baseline")
 
@@ -41,15 +45,14 @@ def run(job: Job) -> Result:
     model.milk_trade_cost.store_values(job.settings.get("milk_trade_cost", default=threshold))
     counterfactual = equilibrium(job, model, data, "counterfactual")
 
-    result = compare(baseline, counterfactual, data, describe_policy(model))
-    ending = f"Milk trade ends at a cost factor of {threshold:.4f}, a rise of {100 * (threshold - 1):.1f}%."
-    result.headline.insert(1, f"{ending} {last[0]} to {last[1]} closes last." if last else "No haul pays at any cost.")
     found = [Outcome("trade_threshold", "factor", threshold), Outcome("route_closes_at", "factor", path.closes_at)]
+    ending = [report.ending(threshold, last)]
+    result = compare(baseline, counterfactual, data, describe_policy(model), ending, path.faults)
     result.results = pd.concat([diff([], found), result.results], ignore_index=True)
-    by_factor = Exhibit("Milk trade by cost factor", path.by_factor, {"Open routes": 0, "Markets": 0}, printed=False)
-    result.exhibits = {"routes": trade_costs.closing_order(path, data.benchmark), **result.exhibits, "path": by_factor}
-    result.charts = {"trade": trade_costs.chart(path)} | result.charts
-    result.notes.append("The factor multiplies the iceberg cost: at 1.1, each pound that arrives takes 10% more milk.")
+    routes = report.closing_order(path, data.benchmark)
+    result.exhibits = {"routes": routes, **result.exhibits, "path": report.by_factor(path)}
+    result.charts = {"trade": report.chart(path)} | result.charts
+    result.notes.insert(0, report.ICEBERG)
     return result
 
 

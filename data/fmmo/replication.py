@@ -6,13 +6,12 @@ import pandas as pd
 
 from milkshed.data.fmmo.layout import FOLDER, US2017
 from milkshed.data.fmmo.loader import load
-from milkshed.models.fmmo import sensitivity
+from milkshed.models.fmmo import measures, sensitivity
 from milkshed.models.fmmo.calibration import Benchmark
-from milkshed.models.fmmo.elasticities import TABLES, calibration_tables
+from milkshed.models.fmmo.elasticities import TABLES, implied
 from milkshed.models.fmmo.parameters import PARAMETERS, todays_model
 from milkshed.models.fmmo.trade_costs import autarky_threshold
 from milkshed.parameters.settings import Settings
-from milkshed.reports.fmmo.tables import result_tables
 from milkshed.results.comparison import Comparison, Gap, rounding
 from milkshed.running.job import Job
 from milkshed.tables import Source
@@ -73,16 +72,17 @@ def comparisons(job: Job) -> list[Comparison]:
     job = replace(job, settings=Settings(PARAMETERS))
     data = load(Source(US2017.folder), job.settings).benchmark
     models = sensitivity.Resolver(data, job)
-    exhibits = result_tables(models.results({}, "fmmo removal"), data) | calibration_tables(list(TABLES), data, job)
-    ours = {name.removeprefix("table"): exhibit.frame for name, exhibit in exhibits.items()}
-    ours["D5"] = sensitivity.table_d5(models).frame
+    results = models.results({}, "fmmo removal")
+    figures = {"3": measures.farm_milk, "4": measures.components, "5": measures.dairy_products, "6": measures.welfare}
+    ours = {number: table(results, data) for number, table in figures.items()} | implied(list(TABLES), data, job)
+    ours["D.5"] = sensitivity.table_d5(models)
     ours["2"] = ours["2"][[(k, n) for k in ("Protein", "Other-Solids") for n in ("Beverage", "Cheese")]]
-    ours["C2"] = ours["C2"][["Grains", "Oilseeds", "Hay", "Silage"]]
-    ours["C3"] = ours["C3"][["Grains", "Oilseeds", "Hay", "Silage", "Other-Crops"]]
+    ours["C.2"] = ours["C.2"][["Grains", "Oilseeds", "Hay", "Silage"]]
+    ours["C.3"] = ours["C.3"][["Grains", "Oilseeds", "Hay", "Silage", "Other-Crops"]]
 
     def compared(number: str, what: str, gap: Gap, exceptions: Exceptions | None = None) -> Comparison:
         paper = published(number.replace(".", ""))
-        computed = ours[number.replace(".", "")].set_axis(paper.columns, axis=1)
+        computed = ours[number].set_axis(paper.columns, axis=1)
         computed = computed if "Total" in computed.index else computed.rename(index={"US": "Total"})
         return Comparison(f"Table {number}, {what}", paper, computed, gap, exceptions or {})
 

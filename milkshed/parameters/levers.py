@@ -50,9 +50,8 @@ class Lever(Parameter):
             return ""
         share = number / 100
         if self.unit == DOLLARS_A_CWT:
-            readings = (
-                {} if "%" in typed else {f"${number:g}": number} if "$" in typed else {f"{number:g} cents": share}
-            )
+            in_cents = {f"{number:g} cents": share}
+            readings = {f"${number:g}": number} if "$" in typed else {} if "%" in typed else in_cents
         elif self.unit == FACTOR:
             readings = {f"{number:g}% of today's": share, f"a change of {number:+g}%": 1 + share}
         else:

@@ -5,6 +5,12 @@ from collections.abc import Iterable
 from milkshed.common.names import match
 
 CLASS_OF = {"Beverage": "Class I", "Softs": "Class II", "Cheese": "Class III", "Butter-Powder": "Class IV"}
+# Other names for the products, as in `demand.Florida.Class-I`.
+CLASSES = {
+    spelling: product
+    for number, (product, name) in enumerate(CLASS_OF.items(), 1)
+    for spelling in (name, name.removeprefix("Class "), f"Class {number}")
+}
 
 # 3.5 lb of fat, and 96.5 lb of skim milk with 3.1% protein and 5.9% other solids.
 POUNDS_A_CWT = {"Fat": 3.5, "Protein": 0.965 * 3.1, "Other-Solids": 0.965 * 5.9}

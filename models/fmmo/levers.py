@@ -1,5 +1,6 @@
 """Every lever and elasticity, declared once. Each becomes a mutable Param of the model, under its own name."""
 
+from milkshed.models.fmmo.classes import CLASSES
 from milkshed.parameters import Lever
 from milkshed.parameters.levers import DOLLARS_A_CWT, FACTOR, RATE
 
@@ -19,6 +20,7 @@ WEDGE_SCALE = Lever(
     "factor on the wedge that is left after `removed`",
     1.0,
     keys=("region", "product", "component"),
+    aliases=CLASSES,
     over="uses",
     above=0,
     strict=False,
@@ -41,7 +43,7 @@ QUOTA = Lever(
 )
 CLASS_I_CHANGE = Lever(
     "class_i_change",
-    "change in the Class I differential; beverage makers pay it, and it is pooled",
+    "the Class I differential; a change in it, which beverage makers pay and the pool shares out",
     0.0,
     unit=DOLLARS_A_CWT,
     keys=REGION,
@@ -50,7 +52,8 @@ CLASS_I_CHANGE = Lever(
     at_most=10,
 )
 
-# What a counterfactual may change. The limits are wide: they are there to catch cents and percentages.
+# What a counterfactual may change. A meaning's words up to its first semicolon name the lever in the headline.
+# The limits are wide: they are there to catch cents and percentages.
 LEVERS = (
     REMOVED,
     WEDGE_SCALE,
@@ -59,30 +62,41 @@ LEVERS = (
     CLASS_I_CHANGE,
     Lever(
         "milk_subsidy",
-        "subsidy on farm milk; a negative one is an assessment",
+        "the subsidy on farm milk; a negative one is an assessment",
         0.0,
         unit=DOLLARS_A_CWT,
         keys=REGION,
         at_least=-10,
         at_most=10,
     ),
-    Lever("milk_yield", "milk a cow; costs follow the herd", 1.0, unit=FACTOR, keys=REGION, above=0, at_most=2),
+    Lever("milk_yield", "milk per cow; costs follow the herd", 1.0, unit=FACTOR, keys=REGION, above=0, at_most=2),
     Lever(
         "feed_cost",
-        "change in the feed cost of milk; it serves for labour or energy too",
+        "the feed cost of milk; a change in it, which serves for labour or energy too",
         0.0,
         unit=DOLLARS_A_CWT,
         keys=REGION,
         at_least=-10,
         at_most=10,
     ),
-    Lever("demand", "U.S. demand; at unchanged prices", 1.0, unit=FACTOR, keys=PLANT, over="bought", above=0, below=5),
+    Lever(
+        "demand",
+        "U.S. demand; at unchanged prices",
+        1.0,
+        unit=FACTOR,
+        keys=PLANT,
+        aliases=CLASSES,
+        over="bought",
+        above=0,
+        below=5,
+    ),
     Lever(
         "export_demand",
         "foreign demand; at unchanged prices",
         1.0,
         unit=FACTOR,
         keys=PRODUCT,
+        aliases=CLASSES,
         over="exported",
         symbol="foreign_demand",  # equation (11) has the lever's own name
         at_least=0,
@@ -90,40 +104,51 @@ LEVERS = (
     ),
     Lever(
         "export_tariff",
-        "other countries' tariff on U.S. products",
+        "a foreign tariff on U.S. exports",
         0.0,
         unit=RATE,
         keys=PRODUCT,
+        aliases=CLASSES,
         over="exported",
         above=-1,
         at_most=3,
     ),
     Lever(
         "import_tariff",
-        "U.S. tariff on imports",
+        "a U.S. tariff on imports",
         0.0,
         unit=RATE,
         keys=PRODUCT,
+        aliases=CLASSES,
         over="imported_products",
         above=-1,
         at_most=3,
     ),
     Lever(
-        "processing_cost", "plants' costs other than milk", 1.0, unit=FACTOR, keys=PLANT, over="made", above=0, below=5
+        "processing_cost",
+        "plants' costs other than milk",
+        1.0,
+        unit=FACTOR,
+        keys=PLANT,
+        aliases=CLASSES,
+        over="made",
+        above=0,
+        below=5,
     ),
     Lever(
         "processor_margin",
-        "margin that plants keep; a share of the benchmark price, and a rent, not a cost",
+        "a margin that plants keep; it is a share of the product's benchmark price, and a rent, not a cost",
         0.0,
         unit=RATE,
         keys=PLANT,
+        aliases=CLASSES,
         over="made",
         above=-1,
         below=1,
     ),
     Lever(
         "haul_cost",
-        "change in the freight on milk between regions; for scale, 100 miles cost about 0.75",
+        "freight on milk between regions; a change in it, where 100 miles cost about 0.75",
         0.0,
         unit=DOLLARS_A_CWT,
         keys=("origin", "destination"),
@@ -142,6 +167,7 @@ ELASTICITIES = (
         "substitution between a product's origins in the U.S.",
         {"Beverage": 2.5, "Softs": 4.0, "Cheese": 4.0, "Butter-Powder": 7.0},
         keys=PRODUCT,
+        aliases=CLASSES,
         at_least=0,
     ),
     Lever("epsilon0", "elasticity of foreign demand for U.S. dairy", 1.3, at_least=0),
@@ -151,6 +177,7 @@ ELASTICITIES = (
         "substitution between an exported product's U.S. origins",
         {"Softs": 8.0, "Cheese": 8.0, "Butter-Powder": 10.0},
         keys=PRODUCT,
+        aliases=CLASSES,
         over="exported",
         at_least=0,
         strict=False,
@@ -160,6 +187,7 @@ ELASTICITIES = (
         "substitution between milk components in a product",
         {"Beverage": 0.3, "Softs": 0.8, "Cheese": 0.2, "Butter-Powder": 0.2},
         keys=PRODUCT,
+        aliases=CLASSES,
         at_least=0,
     ),
     Lever("rho", "substitution between feed crops", 0.2, at_least=0),

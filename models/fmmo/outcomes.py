@@ -32,17 +32,18 @@ def check_closure(m: Model) -> None:
 
 def benchmark_gap(m: Model) -> float:
     """How far the prices and quantities at the heart of the model lie from the observed ones, as a ratio."""
-    ratios = (
-        m.farm_price,
-        m.milk_price,
-        m.milk_produced,
-        m.milk_used,
-        m.component_price,
-        m.product_output,
-        m.product_price,
-    )
-    others = (m.consumption, m.exports, m.component_use, m.crop_output, m.crop_price, m.feed_use)
-    return max(abs(ratio.value - 1) for family in ratios + others for ratio in family.values())
+    prices = (m.farm_price, m.milk_price, m.component_price, m.product_price, m.crop_price)
+    milk = (m.milk_produced, m.milk_used, m.component_use)
+    others = (m.product_output, m.consumption, m.exports, m.crop_output, m.feed_use)
+    return max(abs(ratio - 1) for family in prices + milk + others for ratio in values(family).values())
+
+
+def state_milk_value(reported: Iterable[Outcome], region_of: Mapping[str, str], milk: Mapping[str, float]) -> Outcome:
+    """Each region's milk value, shared among its states in proportion to their `milk`."""
+    value = next(one for one in reported if one.name == "milk_value").by_index()
+    shares = {(region_of[state], state): size for state, size in milk.items() if size and region_of.get(state) in value}
+    totals = _by_region(shares, value)
+    return Outcome("state_milk_value", DOLLARS, {s: value[i] * size / totals[i] for (i, s), size in shares.items()})
 
 
 def _welfare(m: Model) -> list[Outcome]:

@@ -8,7 +8,7 @@ from milkshed.models.fmmo.equations import build_model
 from milkshed.models.fmmo.levers import ELASTICITIES, LEVERS, QUOTA, SUPPLY_ELASTICITY
 from milkshed.models.fmmo.supply import set_horizon
 from milkshed.parameters import Lever, Parameter
-from milkshed.parameters.levers import put_at_rest, set_levers
+from milkshed.parameters.levers import moved, put_at_rest, set_levers
 from milkshed.parameters.settings import Settings
 
 # Names that have a role in the calibration.
@@ -37,6 +37,15 @@ def apply_policy(m: Model, settings: Settings) -> None:
     _set(m, LEVERS, settings)
     if QUOTA.name in settings.parameters:
         limit_by_quota(m, settings.indexed(QUOTA.name, m.regions, partial=True))
+
+
+def lift_policy(m: Model) -> None:
+    put_at_rest(m, LEVERS)
+    limit_by_quota(m, ())
+
+
+def is_shocked(m: Model) -> bool:
+    return any(moved(m, one) for one in LEVERS) or not all(rent.fixed for rent in m.quota_rent.values())
 
 
 def limit_by_quota(m: Model, regions: Iterable[str]) -> None:

@@ -13,6 +13,10 @@ from milkshed.solving.starts import approach, restore, save
 # Sections 6.7 and 6.8 raise a price by an amount that they do not state. A step this small gives the point elasticity.
 STEP = 1e-5
 
+# An assumption: a secondary source gives it as the figure of Chavas and Klemme (1986), which was not confirmed.
+ONE_YEAR = 0.12
+TEN_YEARS = 0.89  # Bozic, Kanter and Gould (2012), as the paper cites them
+
 
 class SupplySide:
     """The supply side alone, (22)-(28) and (30)-(31). It shares the equations and variables of the model."""

@@ -36,9 +36,7 @@ def declare_sets(m: Model, data: Benchmark) -> None:
     )
     m.priced = members(list(data.component_price.index), "(region, component) that is used", 2)
     m.milk_routes = members(list(data.milk_shipments.index), "(origin, destination) with a baseline milk flow", 2)
-    m.hauls = members(
-        [(i, j) for i, j in m.milk_routes if i != j], "Benchmark milk routes between different regions", 2
-    )
+    m.hauls = members([(i, j) for i, j in m.milk_routes if i != j], "Existing milk routes between two regions", 2)
     m.grown = members(list(data.crop_values.index), "(region, crop) that is grown", 2)
     m.fed = members(list(data.feed_value.index), "(region, crop) that is fed to dairy cows", 2)
     m.silage = members([data.silage], "The feed crop that is not traded")

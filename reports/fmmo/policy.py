@@ -11,10 +11,22 @@ from milkshed.parameters import Lever
 from milkshed.parameters.levers import DOLLARS_A_CWT, FACTOR, RATE, describe_levers, moved
 
 MOST_SPELLED_OUT = 4  # distinct values of one lever; an optimal policy has a hundred
+NO_QUESTION = "No lever is set, so this is the baseline. To ask a question, add a lever or a scenario from below."
+NOT_KEPT = (
+    "This run also removes every order, since `removed` is 1 unless you set it. To see your setting with the orders "
+    "kept, use fmmo_scenario, or add --set removed=0."
+)
+ONE_ORDER = "`removed` is 1 in every region that you do not set. For one order alone, add removed=0."
 
 
 def describe_policy(m: Model) -> str:
     return "Counterfactual: " + "; ".join([wedges(m), *changes(m)])
+
+
+def question(m: Model) -> str:
+    orders = f"the orders' {wedges(m)}" if moved(m, REMOVED) else "the orders kept"
+    asked = filter(None, ["; ".join(changes(m)), orders])
+    return f"Question: what would change with {', and '.join(asked)}?"
 
 
 def wedges(m: Model) -> str:
@@ -38,28 +50,40 @@ def changes(m: Model) -> list[str]:
     if len(set((scaled := moved(m, WEDGE_SCALE)).values())) > MOST_SPELLED_OUT:
         phrases.append(f"{len(scaled)} wedges then rescaled")
     elif scaled:
-        phrases.append("wedges then multiplied by " + described([WEDGE_SCALE])[0].partition(": ")[2])
+        phrases.append("wedges then " + described([WEDGE_SCALE])[0].partition(": ")[2])
     if cost := moved(m, TRADE_COST):
         phrases.append(f"the cost factor on hauled milk at {max(cost.values()):.6g}")
     if caps := {region: m.quota[region].value for region in m.regions if not m.quota_rent[region].fixed}:
         low, high = (f"{100 * end(caps.values()):.4g}%" for end in (min, max))
         where = "every region" if len(caps) == len(m.regions) else some(caps)
         phrases.append(f"a milk quota in {where}, at {low if low == high else f'{low} to {high}'} of today's milk")
-    return phrases + described([one for one in LEVERS if one not in (REMOVED, WEDGE_SCALE, TRADE_COST, QUOTA)])
+    others = [one for one in LEVERS if one not in (REMOVED, WEDGE_SCALE, TRADE_COST, QUOTA)]
+    return phrases + [phrase.replace(": ", " ", 1) for phrase in described(others)]
 
 
-def dollars(amount: float, decimals: int = 2) -> str:
-    """As in +$0.72 and -$1.00."""
-    shown = f"{amount:+z,.{decimals}f}"
-    return f"{shown[0]}${shown[1:]}"
+def slips(m: Model, removed_is_set: bool) -> list[str]:
+    """For a runner in which `removed` is 1 by default."""
+    if removed_is_set:
+        return [ONE_ORDER] * (set(m.removed.extract_values().values()) == {1})
+    return [NOT_KEPT] * bool(changes(m))
+
+
+def freight_warning(m: Model) -> list[str]:
+    if not (factors := moved(m, TRADE_COST)):
+        return []
+    added = sum((factor - 1) * m.base_plant_price[j] for (_, j), factor in factors.items()) / len(factors)
+    return [
+        f"milk_trade_cost multiplies the whole price of hauled milk, and so adds about ${added:.2f}/cwt. "
+        "For dearer freight, set haul_cost in $/cwt."
+    ]
 
 
 def _amount(lever: Lever, value: float) -> str:
     if lever.unit == DOLLARS_A_CWT:
-        return f"{dollars(value, 2 if round(value, 2) == value else 4)}/cwt"
-    if lever.unit in (RATE, FACTOR):
-        return f"{100 * value:.4g}%" if lever.unit == RATE else f"{100 * (value - 1):+.4g}%"
-    return f"{value:.6g} {lever.unit}".strip()
+        return f"{'up' if value > 0 else 'down'} ${abs(value):.{2 if round(value, 2) == value else 4}f}/cwt"
+    if lever.unit == FACTOR or lever is WEDGE_SCALE:
+        return f"{'up' if value > 1 else 'down'} {100 * abs(value - 1):.4g}%"
+    return f"of {100 * value:.4g}%" if lever.unit == RATE else f"at {value:.6g} {lever.unit}".strip()
 
 
 def _label(m: Model, key: Any) -> str:

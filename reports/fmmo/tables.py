@@ -1,14 +1,32 @@
-"""Tables 3 to 6 of the paper, from the diff of two equilibria."""
+"""The paper's tables, with their titles and headings."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from milkshed.models.fmmo import measures
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
-from milkshed.models.fmmo.symbols import MILLION
-from milkshed.results import Exhibit, column
+from milkshed.results import Exhibit
+
+WELFARE = {
+    "consumer_surplus": "Consumer surplus",
+    "land_rent": "Land rents",
+    "quota_rent": "Quota rents",
+    "farm_rent": "Farm rents",
+    "processor_rent": "Plants' margins",
+    "budget": "Budget",
+    "foreign_revenue": "Foreign revenue",
+    "welfare": "Social welfare",
+}
+VALUE = {"percent": "change, %", "share": "U.S. share, %"}
+SHIPPED = {"points": "change, points", "baseline": "baseline, %"}
+
+
+def _headed(frame: pd.DataFrame, upper: Mapping[Any, Any], lower: Mapping[str, str]) -> pd.DataFrame:
+    """`upper` gives a variable's heading, or both headings of one column."""
+    headings = [upper.get(key) or (upper[key[0]], lower.get(key[1], key[1])) for key in frame.columns]
+    return frame.set_axis(pd.Index(headings), axis=1)
 
 
 def result_tables(results: pd.DataFrame, data: Benchmark) -> dict[str, Exhibit]:
@@ -20,83 +38,72 @@ def result_tables(results: pd.DataFrame, data: Benchmark) -> dict[str, Exhibit]:
     }
 
 
-def _with_nation(results: pd.DataFrame, variable: str, part: str = "percent_change") -> pd.Series:
-    return pd.concat([column(results, variable, part), column(results, f"us_{variable}", part).set_axis([NATION])])
-
-
-def _share_of_nation(results: pd.DataFrame, variable: str) -> pd.Series:
-    levels = _with_nation(results, variable, "baseline")
-    return 100 * levels / (levels[NATION] or np.nan)
-
-
-def _across(results: pd.DataFrame, variable: str, heading: str, data: Benchmark, names: list[str]) -> dict[Any, Any]:
-    changes = column(results, variable, "percent_change")
-    return {(heading, name): {i: changes.get(f"{i}.{name}", np.nan) for i in data.regions} for name in names}
-
-
-def _frame(columns: dict[Any, Any], rows: Iterable[str]) -> pd.DataFrame:
-    return pd.DataFrame(columns).reindex(list(rows)).rename_axis("Region")
-
-
 def farm_milk(results: pd.DataFrame, data: Benchmark) -> Exhibit:
-    columns = {
-        ("Production value", "change, %"): _with_nation(results, "milk_value"),
-        ("Production value", "U.S. share, %"): _share_of_nation(results, "milk_value"),
-        ("Change, %", "price"): _with_nation(results, "milk_price"),
-        ("Change, %", "produced"): _with_nation(results, "milk_produced"),
-        ("Change, %", "used"): _with_nation(results, "milk_used"),
+    headings = {
+        "milk_value": "Production value",
+        ("farm_price", "percent"): ("Change, %", "price"),
+        ("milk_produced", "percent"): ("Change, %", "produced"),
+        ("milk_used", "percent"): ("Change, %", "used"),
+        "shipped_out": "Share shipped out",
+        "shipped_in": "Share shipped in",
     }
-    is_seller = column(results, "net_milk_sales", "baseline") >= 0
-    for heading, whole, sign, shown in (
-        ("Share shipped out", "milk_value", 1, is_seller),
-        ("Share shipped in", "milk_use_value", -1, ~is_seller),
-    ):
-        shares = {}
-        for part in ("baseline", "counterfactual"):
-            shares[part] = (100 * sign * column(results, "net_milk_sales", part) / column(results, whole, part))[shown]
-            shares[part][NATION] = column(results, "us_milk_share_shipped", part).item()
-        columns[heading, "change, points"] = shares["counterfactual"] - shares["baseline"]
-        columns[heading, "baseline, %"] = shares["baseline"]
     note = "Shipments are net, by value: out of production for a baseline net seller, and of use for a net buyer."
-    return Exhibit("Table 3. Farm milk", _frame(columns, [*data.regions, NATION]), note=note)
+    frame = _headed(measures.farm_milk(results, data), headings, VALUE | SHIPPED)
+    return Exhibit("Table 3. Farm milk", frame, note=note)
 
 
 def components(results: pd.DataFrame, data: Benchmark) -> Exhibit:
-    prices = _across(results, "component_price", f"Price in {data.reference_product}, %", data, data.components)
-    costs = _across(results, "component_cost", "Cost of a product's components, %", data, data.products)
-    return Exhibit("Table 4. Change in milk component prices", _frame(prices | costs, data.regions))
+    headings = {
+        "component_price": f"Price in {data.reference_product}, %",
+        "component_cost": "Cost of a product's components, %",
+    }
+    frame = _headed(measures.components(results, data), headings, {})
+    return Exhibit("Table 4. Change in milk component prices", frame)
 
 
 def dairy_products(results: pd.DataFrame, data: Benchmark) -> Exhibit:
-    columns = _across(results, "product_output", "Change in quantity, %", data, data.products)
-    for heading, variable in (("Production value", "product_value"), ("Export value", "export_value")):
-        columns[heading, "change, %"] = _with_nation(results, variable)
-        columns[heading, "U.S. share, %"] = _share_of_nation(results, variable)
-    return Exhibit("Table 5. Dairy products", _frame(columns, [*data.regions, NATION]))
+    headings = {
+        "product_output": "Change in quantity, %",
+        "product_value": "Production value",
+        "export_value": "Export value",
+    }
+    return Exhibit("Table 5. Dairy products", _headed(measures.dairy_products(results, data), headings, VALUE))
 
 
 def welfare(results: pd.DataFrame, data: Benchmark) -> Exhibit:
-    spending = data.spending / MILLION
-    market = spending.sum()
-    spending[NATION] = spending[data.regions].sum()
-    bases = {
-        "Consumer surplus": ("consumer_surplus", spending),
-        "Land rents": ("land_rent", column(results, "land_rent", "baseline")),
-        "Quota rents": ("quota_rent", market),
-        "Social welfare": ("welfare", market),
-    }
-    if not column(results, "quota_rent", "change").any():
-        del bases["Quota rents"]
-    columns = {}
-    for heading, (variable, base) in bases.items():
-        change = column(results, variable, "change")
-        percent, total = 100 * change / base, change[NATION] + change.get(WORLD, 0.0)
-        columns[heading, "%"] = pd.concat([percent, pd.Series({"Total": 100 * total / market})])
-        columns[heading, "million $"] = pd.concat([change, pd.Series({"Total": total})])
-    decimals = {key: 1 if key[1] != "%" else 3 if key[0] == "Social welfare" else 2 for key in columns}
+    frame = _headed(measures.welfare(results, data), WELFARE, {"percent": "%", "change": "million $"})
+    decimals = {key: 1 if key[1] != "%" else 3 if key[0] == WELFARE["welfare"] else 2 for key in frame.columns}
     note = (
         "Consumer surplus is relative to the region's dairy spending, and land rents to its rents. The other "
         f"percentages are relative to the whole dairy market. {WORLD} is the rest of the world."
     )
-    frame = _frame(columns, [*data.regions, NATION, WORLD, "Total"])
     return Exhibit("Table 6. Change in consumer surplus, land rents and welfare", frame, decimals, note)
+
+
+def other_elasticities(cases: pd.DataFrame) -> Exhibit:
+    headings = {
+        ("us_milk_value", ""): ("Milk", "value, %"),
+        ("us_milk_share_shipped", ""): ("Milk", "share shipped, points"),
+        ("us_product_value", ""): ("Dairy products", "value, %"),
+        ("us_export_value", ""): ("Dairy products", "exports, %"),
+        ("consumer_surplus", NATION): ("U.S.", "consumer surplus, %"),
+        ("land_rent", NATION): ("U.S.", "land rents, %"),
+        ("welfare", NATION): ("U.S.", "welfare, %"),
+        ("consumer_surplus", WORLD): (WORLD, "consumer surplus, %"),
+        ("welfare", WORLD): (WORLD, "welfare, %"),
+    }
+    note = "Welfare is relative to the whole dairy market, and consumer surplus to the buyers' own spending."
+    return Exhibit("Table D.5. Results under other elasticities", _headed(cases, headings, {}), {"welfare, %": 3}, note)
+
+
+def calibration_tables(frames: Mapping[str, pd.DataFrame], data: Benchmark) -> dict[str, Exhibit]:
+    """`frames` are by the table's number."""
+    titles = {
+        "1": "Elasticity of milk supply",
+        "2": f"Price wedges: a component's price relative to {data.reference_product}",
+        "C.1": "Elasticity of product demand",
+        "C.2": "Elasticity of feed demand, with milk output constant",
+        "C.3": "Elasticities of crop supply",
+        "C.4": "Elasticity of demand for components, by product",
+    }
+    return {f"table{n.replace('.', '')}": Exhibit(f"Table {n}. {titles[n]}", frame) for n, frame in frames.items()}

@@ -121,5 +121,5 @@ def _notes(calibration: Calibration) -> list[str]:
             "small."
         )
     if found.get("entrant_value", float("inf")) < found["c_e"]:
-        notes.append("An entrant is worth less than c_e at this price, so none may enter. Lower entry_multiple.")
+        notes.append("At this price an entrant is worth less than c_e, so few farms or none enter. See entry_multiple.")
     return notes

@@ -40,10 +40,12 @@ def run(job: Job) -> Result:
     models.set_parameters({name: high for name, (_, high) in ranges.items()})  # refuses a lever's unknown keys
     central = models.results({}, "central values")
     notes = [*policy.slips(models.reform, job.settings.is_set("removed")), *data.notes, *caveats.caveats(models.reform)]
-    basis = data.basis(caveats.horizon_in_full(models.reform), caveats.UNITS)
+    horizon = caveats.horizon_in_full(models.reform)
+    if any(name.startswith("supply_elasticity") for name in ranges):
+        horizon += ", for the central values; each draw has its own supply elasticity"
     table = other_elasticities(sensitivity.table_d5(models))
     result = monte_carlo(job, models, central, ranges, count) if count else Result([], central)
-    result.results, result.basis = central, basis
+    result.results, result.basis = central, data.basis(horizon, caveats.UNITS)
     result.headline[:0] = [*warnings(models.faults), f"{policy.describe_policy(models.reform)}."]
     result.exhibits = {"tableD5": table, **result.exhibits, **data.exhibits}
     result.files["table_d5"] = table.frame.set_axis(map(": ".join, table.frame.columns), axis=1).reset_index()

@@ -93,7 +93,7 @@ def ranges(central: Mapping[str, float], settings: Settings) -> dict[str, tuple[
 def _levers_with_a_range(settings: Settings) -> dict[str, Parameter]:
     """By the name that --set takes, with any keys."""
     levers = {one.name: settings.parameters[one.name] for one in (*LEVERS, SUPPLY_ELASTICITY)}
-    found = {}
+    found: dict[str, Parameter] = {}
     for dotted in (dotted for layer in settings.layers for dotted, _ in layer.values):
         first, *rest = (part.strip() for part in dotted.split("."))
         if rest and match(first, ["range"]) and (name := match(rest[0], levers)):

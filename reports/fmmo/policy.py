@@ -78,6 +78,12 @@ def freight_warning(m: Model) -> list[str]:
     ]
 
 
+def dollars(amount: float, decimals: int = 2) -> str:
+    """As in +$0.72 and -$1.00."""
+    shown = f"{amount:+z,.{decimals}f}"
+    return f"{shown[0]}${shown[1:]}"
+
+
 def _amount(lever: Lever, value: float) -> str:
     if lever.unit == DOLLARS_A_CWT:
         return f"{'up' if value > 0 else 'down'} ${abs(value):.{2 if round(value, 2) == value else 4}f}/cwt"

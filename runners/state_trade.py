@@ -25,7 +25,7 @@ def audit(job: Job, rescale_absorption: bool) -> list[str]:
     audit=audit,
     flags=[Flag("rescale_absorption", "scale each good's absorption so that its accounts balance")],
     cases={"trade costs": {}, "port closure": {"scenario": "lower_mississippi_closes"}},
-    main_results=("total_revenue", "total_exports", "revenue"),
+    main_results=("total_revenue", "revenue"),
 )
 def run(job: Job, rescale_absorption: bool) -> Result:
     """State trade in farm products.

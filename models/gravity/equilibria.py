@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import pandas as pd
 import pyomo.environ as pyo
@@ -71,7 +71,7 @@ class Study:
     def equilibria(self) -> list[Equilibrium]:
         return [at for at in (self.anchor, self.benchmark, self.shocked, *self.by_elasticity.values()) if at]
 
-    @property
+    @cached_property
     def is_affected(self) -> bool:
         before, after = self.compared
         moved = sum((getattr(after, name) - getattr(before, name)).abs().to_numpy().sum() for name in FLOWS)

@@ -4,46 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from milkshed.models.gravity.equilibria import Study
-from milkshed.reports.gravity.exhibits import money_decimals, title_of
+from milkshed.reports.gravity.exhibits import money_decimals, title_of, total_by_state, with_revenue_at_stake
 from milkshed.results import Chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_BARS = 25
-INCHES = (9.0, 6.2)
+Subjects = dict[str, tuple[str, pd.Series, str, str]]  # by name: the caption, values, label and number format
 
 
 def charts(studies: Sequence[Study], money: str) -> dict[str, Chart]:
-    found = {}
-    hit = [study for study in studies if study.shocked and study.is_affected and study.data.producers]
-    if len(hit) > 1:
-        before, after = (sum(study.compared[side].revenue for study in hit) for side in (0, 1))
-        subject = f"all {len(hit)} goods that the shock touches"
-        for name, (caption, values, label, fmt) in _revenue_subjects(before, after, subject, money).items():
-            found[f"all_{name}"] = Chart(caption, partial(_draw, values=values, label=label, fmt=fmt), INCHES)
+    found: Subjects = {}
+    if len(hit := with_revenue_at_stake(studies)) > 1:
+        together = _revenue_subjects(hit, f"the {len(hit)} goods together", money)
+        found |= {f"all_{name}": subject for name, subject in together.items()}
     for study in studies:
-        for name, (caption, values, label, fmt) in _subjects(study, money).items():
-            draw = partial(_draw, values=values, label=label, fmt=fmt)
-            found[f"{name}_{study.data.good}"] = Chart(caption, draw, INCHES)
-    return found
+        found |= {f"{name}_{study.data.good}": subject for name, subject in _subjects(study, money).items()}
+    return {
+        name: Chart(caption, partial(_draw, values=values, label=label, fmt=fmt), (9.0, 6.2))
+        for name, (caption, values, label, fmt) in found.items()
+    }
 
 
-def _subjects(study: Study, money: str) -> dict[str, tuple[str, pd.Series, str, str]]:
-    """The caption, values, label and number format of each of a good's figures."""
+def _subjects(study: Study, money: str) -> Subjects:
     data, title, amount = study.data, title_of(study), f",.{money_decimals(study)}f"
     before, after = study.compared
     if study.shocked:
-        return (
-            _revenue_subjects(before.revenue, after.revenue, title, money)
-            if data.producers and study.is_affected
-            else {}
-        )
+        return _revenue_subjects([study], title, money) if with_revenue_at_stake([study]) else {}
     found = {}
     if data.exits:
         exports = after.exports[data.producers]
@@ -64,8 +57,9 @@ def _subjects(study: Study, money: str) -> dict[str, tuple[str, pd.Series, str, 
     return found
 
 
-def _revenue_subjects(before: Any, after: Any, title: str, money: str) -> dict[str, tuple[str, pd.Series, str, str]]:
-    change = (after - before)[before > 0]
+def _revenue_subjects(studies: Sequence[Study], title: str, money: str) -> Subjects:
+    before, after = (total_by_state(studies, side, "revenue") for side in (0, 1))
+    change = after - before
     caption = f"Change in farm revenue from {title}"
     return {
         "revenue_amount": (
@@ -76,7 +70,7 @@ def _revenue_subjects(before: Any, after: Any, title: str, money: str) -> dict[s
         ),
         "revenue": (
             f"{caption}, in percent. The model understates the differences between regions.",
-            100 * change / before[change.index],
+            100 * change / before,
             "Change in revenue, %",
             "+",
         ),

@@ -45,6 +45,8 @@ def exhibits(studies: Sequence[Study], port_states: Mapping[str, str], money: st
     tables += [(study, benchmark_exhibits(study, port_states, money)) for study in studies]
     tables += [(study, flow_exhibits(study, money)) for study in studies]
     found = {f"{name}_{study.data.good}": exhibit for study, by_name in tables for name, exhibit in by_name.items()}
+    if len(hit := with_revenue_at_stake(studies)) > 1:
+        found = {"all_revenue": _revenue_exhibit(hit, f"the {len(hit)} goods together", money, True)} | found
     return range_exhibits(studies, money) | found
 
 
@@ -87,16 +89,18 @@ def benchmark_exhibits(study: Study, port_states: Mapping[str, str], money: str)
 
 def shock_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
     digits, title, printed = money_decimals(study), title_of(study), study.is_affected
-    found = {}
-    if study.data.producers:
-        frame = revenue_table(study)
-        decimals: dict[Hashable, int] = {"Benchmark": digits, "Shock": digits}
-        for column, least in (("Change", digits + 1), ("Change, %", 2)):
-            decimals[column] = max(least, decimals_for(frame["Revenue", column].abs().max() * printed, 3))
-        found["revenue"] = Exhibit(f"Farm revenue from {title}, in {money}", frame, decimals, "", printed)
+    found = {"revenue": _revenue_exhibit([study], title, money, printed)} if study.data.producers else {}
     if study.data.exits or study.data.entries:
         found["ports"] = Exhibit(f"Port trade in {title}, in {money}", port_table(study), digits, "", printed)
     return found
+
+
+def _revenue_exhibit(studies: Sequence[Study], title: str, money: str, printed: bool) -> Exhibit:
+    frame, digits = revenue_table(*studies), min(map(money_decimals, studies))
+    decimals: dict[Hashable, int] = {"Benchmark": digits, "Shock": digits}
+    for column, least in (("Change", digits + 1), ("Change, %", 2)):
+        decimals[column] = max(least, decimals_for(frame["Revenue", column].abs().max() * printed, 3))
+    return Exhibit(f"Farm revenue from {title}, in {money}", frame, decimals, "", printed)
 
 
 def flow_exhibits(study: Study, money: str) -> dict[str, Exhibit]:
@@ -129,18 +133,26 @@ def trade_table(study: Study, trade: str, port_states: Mapping[str, str]) -> pd.
     return rows[list(headings)].rename(columns=headings)
 
 
-def revenue_table(study: Study) -> pd.DataFrame:
+def with_revenue_at_stake(studies: Sequence[Study]) -> list[Study]:
+    return [study for study in studies if study.shocked and study.is_affected and study.data.producers]
+
+
+def total_by_state(studies: Sequence[Study], side: int, name: str) -> pd.Series:
+    """Revenue or exports of these goods, in the baseline (0) or the counterfactual (1), for the states with any."""
+    values = pd.concat([getattr(study.compared[side], name) for study in studies], axis="columns").sum(axis="columns")
+    return values[values.index.isin([r for study in studies for r in study.data.producers])]
+
+
+def revenue_table(*studies: Study) -> pd.DataFrame:
     """Producing states, those that lose the largest share of their revenue first."""
-    before, after = study.compared
     rows = pd.DataFrame(
         {
-            ("Revenue", "Benchmark"): before.revenue,
-            ("Revenue", "Shock"): after.revenue,
-            ("Exports", "Benchmark"): before.exports,
-            ("Exports", "Shock"): after.exports,
+            (name.title(), when): total_by_state(studies, side, name)
+            for name in ("revenue", "exports")
+            for side, when in enumerate(("Benchmark", "Shock"))
         }
-    ).loc[study.data.producers]
-    order = (after.revenue / before.revenue)[rows.index].round(9).sort_values(kind="stable").index
+    )
+    order = (rows["Revenue", "Shock"] / rows["Revenue", "Benchmark"]).round(9).sort_values(kind="stable").index
     rows = _with_total(rows.loc[order])
     change = rows["Revenue", "Shock"] - rows["Revenue", "Benchmark"]
     rows.insert(2, ("Revenue", "Change"), change)

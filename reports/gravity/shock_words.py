@@ -11,7 +11,7 @@ from milkshed.models.gravity.equilibria import Study
 from milkshed.models.gravity.levers import SHOCK_LEVERS
 from milkshed.parameters import Lever
 from milkshed.parameters.levers import FACTOR, RATE
-from milkshed.reports.gravity.exhibits import changes_by_elasticity, title_of
+from milkshed.reports.gravity.exhibits import changes_by_elasticity, title_of, total_by_state, with_revenue_at_stake
 
 UnitValues = Mapping[str, tuple[float, str]]
 MOST_NAMED = 3
@@ -24,7 +24,7 @@ CLOSURE_NOTE = (
 )
 HORIZON_NOTE = "This is one crop year, with no storage, replanting or substitution between crops."
 SORGHUM_NOTE = (
-    "So the change for sorghum is probably overstated, since it competes with corn as feed. To allow for that, raise "
+    "The change for sorghum is probably overstated, since it competes with corn as feed. To allow for that, raise "
     "its home demand elasticity, as with --set home_demand_elasticity.sorghum=5."
 )
 REGIONS_NOTE = (
@@ -38,14 +38,14 @@ PARTNER_NOTE = (
 
 def shock_headline(studies: Sequence[Study], money: str, unit_values: UnitValues) -> list[str]:
     lines = [f"The shock: {_describe(studies)}. Values are in {money}."]
-    hit = [study for study in studies if study.is_affected and study.data.producers]
+    hit = with_revenue_at_stake(studies)
     if len(hit) > 1:
-        lines.append(_effect("these goods together", hit))
-    lines += [_effect(title_of(study), [study], unit_values.get(study.data.good)) for study in hit]
+        lines.append(_effect(f"these {len(hit)} goods together", hit))
+    lines += [_effect(title_of(one), [one], unit_values.get(one.data.good), len(hit) > 1) for one in hit]
     if imported := [title_of(study) for study in studies if study.is_affected and not study.data.producers]:
         lines.append(f"For {some(imported)}, imports change, but no state has revenue at stake.")
     if still := [title_of(study) for study in studies if not study.is_affected]:
-        lines.append(f"For {some(still, 12)}, nothing changes.")
+        lines.append(f"For {_listed(still)}, nothing changes.")
     return lines
 
 
@@ -56,8 +56,7 @@ def shock_notes(studies: Sequence[Study]) -> list[str]:
         for study in hit
         if study.shock
     )
-    notes = [CLOSURE_NOTE, f"{HORIZON_NOTE} {SORGHUM_NOTE}" if is_sorghum_hit else HORIZON_NOTE]
-    notes += [REGIONS_NOTE] * bool(hit)
+    notes = [CLOSURE_NOTE, HORIZON_NOTE, *[SORGHUM_NOTE] * is_sorghum_hit, *[REGIONS_NOTE] * bool(hit)]
     for study in studies:
         shocked = {c for one in SHOCK_LEVERS if one.keys[-1:] == ("country",) for c in _moved(study, one)}
         buying = {c for shares in study.data.partners.values() for c in shares}
@@ -77,9 +76,10 @@ def _unnamed_share(study: Study) -> float:
     return (exports * pd.Series(study.data.unnamed_shares)).sum() / exports.sum()
 
 
-def _effect(title: str, studies: Sequence[Study], unit_value: tuple[float, str] | None = None) -> str:
-    before, after = (pd.concat([study.compared[side].revenue for study in studies], axis="columns") for side in (0, 1))
-    before, after = (values.sum(axis="columns")[before.any(axis="columns")] for values in (before, after))
+def _effect(
+    title: str, studies: Sequence[Study], unit_value: tuple[float, str] | None = None, briefly: bool = False
+) -> str:
+    before, after = (total_by_state(studies, side, "revenue") for side in (0, 1))
     change, total = after - before, before.sum()
     percent = 100 * change / before
     amount = f"+z,.{_amount_decimals(change.abs().max())}f"
@@ -92,7 +92,9 @@ def _effect(title: str, studies: Sequence[Study], unit_value: tuple[float, str] 
     if unit_value:
         step = unit_value[0] * change.sum() / total
         words += f", or {step:+z,.{max(2, decimals_for(abs(step), 2))}f} {unit_value[1]}"
-    words += f"{_range(studies, both)}."
+    words += f"{_range(studies, both, briefly)}."
+    if briefly:
+        return words
     if len(change) == 1:
         return f"{words} All of it is in {change.index[0]}."
     largest = [f"{r} {both(change[r], before[r])}" for r in change.abs().nlargest(MOST_NAMED).index]
@@ -102,7 +104,7 @@ def _effect(title: str, studies: Sequence[Study], unit_value: tuple[float, str] 
     )
 
 
-def _range(studies: Sequence[Study], both: Callable[[float], str]) -> str:
+def _range(studies: Sequence[Study], both: Callable[[float], str], briefly: bool) -> str:
     """The elasticity of foreign demand that was used, and the least and the greatest change over the others."""
     exported = [study for study in studies if study.data.exits]
     used = {study.shock.elasticities["export_demand_elasticity"] for study in exported if study.shock}
@@ -116,17 +118,19 @@ def _range(studies: Sequence[Study], both: Callable[[float], str]) -> str:
     )
     assert isinstance(changes, pd.Series)
     found = changes.dropna()
-    words = f", at an assumed export_demand_elasticity of {used.pop():g}" if len(used) == 1 else ""
+    words = f", at an assumed export_demand_elasticity of {used.pop():g}" if len(used) == 1 and not briefly else ""
     if len(found) > 1:
-        tried = ", ".join(f"{elasticity:g}" for elasticity in found.index[:-1]) + f" and {found.index[-1]:g}"
+        tried = _listed([f"{elasticity:g}" for elasticity in found.index])
         least, most = sorted((found.idxmin(), found.idxmax()), key=lambda elasticity: abs(found[elasticity]))
-        words += (
-            f". Over elasticities of {tried}, the change runs from {both(found[least])} at {least:g} to "
-            f"{both(found[most])} at {most:g}"
-        )
+        words += "; over the elasticities," if briefly else f". Over elasticities of {tried}, the change runs"
+        words += f" from {both(found[least])} at {least:g} to {both(found[most])} at {most:g}"
     if failed := [f"{elasticity:g}" for elasticity in changes.index[changes.isna()]]:
         words += f". No equilibrium was found at an elasticity of {some(failed)}"
     return words
+
+
+def _listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 12 else some(names)
 
 
 def _amount_decimals(largest: float) -> int:
@@ -154,7 +158,7 @@ def _describe(studies: Sequence[Study]) -> str:
         for (value, keys), goods in goods_of.items():
             is_everywhere = len(nouns) == 1 and len(keys) == len(studies[0].data.names[nouns[0]]) > 1
             places = f"every {nouns[0]}" if is_everywhere else some(map(join_keys, keys)) if nouns else ""
-            what = "every good" if len(goods) == len(studies) > 1 else some(goods)
+            what = "every good" if len(goods) == len(studies) > 4 else _listed(goods)
             events.append(_event(lever, value, places, what, is_one=is_everywhere or len(keys) == 1))
     return "; ".join(events) or "none"
 

@@ -57,7 +57,7 @@ def test_china_stops_buying(china):
 
 
 def test_the_result_says_what_it_is(china):
-    assert "China stops buying sorghum, soybeans" in china.headline[0]
+    assert "China stops buying sorghum and soybeans" in china.headline[0]
     (line,) = (line for line in china.headline if line.startswith("For soybeans"))
     assert "(-12.1%)" in line and "(-7.3%) at 8 to " in line and "(-22.1%) at 1" in line
     assert all(words in china.headline[-1] for words in ("USDA", "2024", "one crop year", "million dollars"))

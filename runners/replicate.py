@@ -1,6 +1,8 @@
 """Compare every published table with what the models compute."""
 
-from importlib import import_module, util
+import pkgutil
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
@@ -27,14 +29,15 @@ def run(job: Job, models: list[str] | None, cells: bool) -> Result:
     Prints published, computed and difference, with the reason for each known gap. Exits with status 1 if a cell has
     drifted beyond its gap, as it should after an equation is edited.
     """
-    available = [name for name in data_packages() if util.find_spec(f"milkshed.data.{name}.replication")]
+    available = {name: modules for name, package in data_packages().items() if (modules := replications(package))}
     for name in models or []:
         if match(name, available) is None:
             raise InputError(f"--models: there is no paper '{name}'. {suggest(name, available)}")
     tables = {
         (model, comparison.title): comparison.cells()
         for model in progress([name for name in available if not models or match(name, models)], "Papers")
-        for comparison in import_module(f"milkshed.data.{model}.replication").comparisons(job)
+        for module in available[model]
+        for comparison in import_module(module).comparisons(job)
     }
     found = pd.concat(tables, names=["model", "table"]).reset_index(["model", "table"]).reset_index(drop=True)
     drifted = found[~found["within"]]
@@ -64,6 +67,12 @@ def run(job: Job, models: list[str] | None, cells: bool) -> Result:
         {"replication": found},
         failed=bool(len(drifted)),
     )
+
+
+def replications(package: ModuleType) -> list[str]:
+    """A data package's `replication` module, and then any others whose names end so."""
+    names = (module.name for module in pkgutil.iter_modules(package.__path__) if module.name.endswith("replication"))
+    return [f"{package.__name__}.{name}" for name in sorted(names, key=len)]
 
 
 def share_of_gap(cells: pd.DataFrame) -> pd.Series:

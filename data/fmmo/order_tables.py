@@ -98,7 +98,7 @@ class OrderTables:
         problems.raise_if_any()
         orders = self.orders_in(months)
         milk = self.pooled_milk(months, orders)
-        surveys = (self._survey(table, months) for table in (FINAL_PRICES, ADVANCED_PRICES))
+        surveys = (self.survey(table, months) for table in (FINAL_PRICES, ADVANCED_PRICES))
         return Pools(months, orders, milk, self._tests(months, orders, milk), *surveys)
 
     def orders_in(self, months: pd.PeriodIndex) -> list[str]:
@@ -148,6 +148,6 @@ class OrderTables:
         problems.raise_if_any()
         return tests
 
-    def _survey(self, table: Table, months: pd.PeriodIndex) -> Survey:
+    def survey(self, table: Table, months: pd.PeriodIndex) -> Survey:
         prices = self[table].set_index("month").reindex(index=months.astype(str), columns=list(PRODUCTS))
         return Survey(**{product: prices[product].to_numpy(dtype=float) for product in PRODUCTS})

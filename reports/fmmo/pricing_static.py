@@ -203,7 +203,9 @@ def _stack(effects: pd.DataFrame, ax: Axes, is_across: bool) -> None:
         style = {start: np.where(effect < 0, losses, gains), "color": f"C{GROUPS.index(group)}", "label": group}
         bars(effects.index, effect, **style)
         gains, losses = gains + effect.clip(lower=0), losses + effect.clip(upper=0)
-    ax.plot(*((net, net.index) if is_across else (net.index, net)), "o", color="black", label="net")
+    ax.plot(
+        *((net, net.index) if is_across else (net.index, net)), "o", color="black", markerfacecolor="white", label="net"
+    )
     zero(0, color="black", linewidth=0.6)
     ax.use_sticky_edges = False
     ax.figure.legend(loc="outside upper center", ncols=6)

@@ -65,11 +65,11 @@ def farm_bureau() -> list[Comparison]:
         theirs = published.loc[name].set_axis([unit], axis=1)
         return Comparison(f"Farm Bureau, {title}", theirs, ours.to_frame(unit), gap)
 
-    unstated = "its figures are whole numbers, and its method is not stated in full"
+    unstated = Gap(1.5, "its figures are whole cents, and how it averaged the months is not known")
     extremes = pd.Series({"smallest fall": falls.min(), "largest fall": falls.max()})
     return [
-        compared("make allowances in June-August 2025", "pool_values", "million dollars", pools, Gap(1.5, unstated)),
-        compared("class prices in those months", "class_prices", "cents/cwt", extremes, Gap(1.0, unstated)),
+        compared("make allowances in June-August 2025", "pool_values", "million dollars", pools, rounding(0)),
+        compared("class prices in those months", "class_prices", "cents/cwt", extremes, unstated),
         compared("composition on 2020-23", "composition", "cents/cwt", 100 * pd.DataFrame(rises).mean(), rounding(0)),
     ]
 

@@ -119,7 +119,9 @@ def _pounds(cell: str | float, where: str, problems: Problems) -> float:
 
 def production(figures: Figures, months: pd.PeriodIndex, in_2017: pd.Series) -> tuple[pd.Series, list[str]]:
     """Each state's pounds in these months, and what had to be estimated. `in_2017` is by state's code."""
-    named = {span: _with_lumped_states(span, figures, in_2017) for span in figures}
+    named: Figures = {}
+    for span in sorted(figures):
+        named[span] = _with_lumped_states(figures[span], named, in_2017)
     whole_years = {month.year for month in months if month.month == 1 and month + 11 in months}
 
     def pounds(state: str, month: pd.Period) -> float:
@@ -150,18 +152,18 @@ def production(figures: Figures, months: pd.PeriodIndex, in_2017: pd.Series) -> 
     return by_month.sum(), notes
 
 
-def _with_lumped_states(span: Span, figures: Figures, in_2017: pd.Series) -> dict[str, float]:
-    by_state = dict(figures[span])
+def _with_lumped_states(reported: dict[str, float], earlier: Figures, in_2017: pd.Series) -> dict[str, float]:
+    by_state = dict(reported)
     lumped = [state for state in in_2017.index if state not in by_state]
     total = by_state.pop(OTHER_STATES, None)
     if total is None or not lumped or in_2017[lumped].max() > LARGEST_LUMPED * in_2017.sum():
         return by_state
-    weights = pd.Series({state: _last_known(state, span[0], figures, in_2017[state]) for state in lumped})
+    weights = pd.Series({state: _last_known(state, earlier, in_2017[state]) for state in lumped})
     return by_state | (total * weights / weights.sum()).to_dict()
 
 
-def _last_known(state: str, before: pd.Period, figures: Figures, in_2017: float) -> float:
-    """Pounds a month, over the last twelve months or so in which the state was reported by name."""
-    spans = sorted(span for span, by_state in figures.items() if span[0] < before and state in by_state)
+def _last_known(state: str, figures: Figures, in_2017: float) -> float:
+    """Pounds a month, over the last twelve months or so for which the state has a figure."""
+    spans = sorted(span for span, by_state in figures.items() if state in by_state)
     recent = [span for span in spans if span[0] > spans[-1][0] + spans[-1][1] - 13]
     return sum(figures[span][state] for span in recent) / sum(span[1] for span in recent) if recent else in_2017 / 12

@@ -174,14 +174,15 @@ def ras(flows: pd.Series, sent: pd.Series, received: pd.Series, what: str) -> pd
     (origin, origins), (destination, destinations) = (pd.factorize(flows.index.get_level_values(end)) for end in (0, 1))
     rows, columns = sent.reindex(origins).to_numpy(), received.reindex(destinations).to_numpy()
     scaled = flows.to_numpy(dtype=float, copy=True)
-    if (rows > 0).all() and not (columns <= 0).any():
-        for _ in range(20_000):
-            scaled *= np.nan_to_num(columns / np.bincount(destination, scaled), nan=1.0)[destination]
-            factors = rows / np.bincount(origin, scaled)
-            scaled *= factors[origin]
-            if np.abs(factors - 1).max() < 1e-12:
-                return pd.Series(scaled, flows.index)
+    short = [*origins[~(rows > 0)], *destinations[columns <= 0]]
+    for _ in range(0 if short else 20_000):
+        scaled *= np.nan_to_num(columns / np.bincount(destination, scaled), nan=1.0)[destination]
+        factors = rows / np.bincount(origin, scaled)
+        scaled *= factors[origin]
+        if np.abs(factors - 1).max() < 1e-12:
+            return pd.Series(scaled, flows.index)
+    place = short[0] if short else origins[np.abs(factors - 1).argmax()]
     raise InputError(
-        f"2017's {what} cannot be scaled to the period's totals, since its routes cannot carry them. Check the "
-        "period's milk production, pooled milk and exports, and their units."
+        f"2017's {what} cannot be scaled to the period's totals: on the routes of that year, {place}'s total cannot "
+        "be met. Check the period's milk production, pooled milk and exports."
     )

@@ -154,7 +154,7 @@ def test_nass_figures_give_the_built_in_growth(reference, period, tmp_path, form
     assert any("Other States" in note for note in one.stand_ins)
 
 
-def steady(quarters, factor=1.1):
+def steady(quarters, factor=1.01):
     """Each state's milk of 2017 times `factor`, spread evenly over the days of a year that is no leap year."""
     states = pd.read_csv(ORDERS.folder / "state_milk_2017.csv")
     days = {"1": 90, "2": 91, "3": 92, "4": 92}
@@ -169,17 +169,20 @@ def test_any_twelve_months_with_small_states_lumped_or_late(period, tmp_path):
     figures.loc[is_lumped | ((figures["quarter"] == "2026Q3") & (figures["state"] == "Maine")), "milk"] = np.nan
     save_as_quick_stats(pd.concat([figures, other_states]), tmp_path / "download.csv")
     one = period("2025-09", "2026-08", tmp_path)
-    assert growth_of_milk(one).to_numpy() == pytest.approx(1.1)
+    assert growth_of_milk(one).to_numpy() == pytest.approx(1.01)
     said = " ".join(one.stand_ins)
     assert "lack Maine in July 2026 to August 2026" in said
     assert "price indexes end in 2026Q2" in said
 
 
-def test_nass_figures_that_fall_short_or_are_in_thousands(period, tmp_path):
+def test_nass_figures_that_fall_short_or_cannot_be_right(period, tmp_path):
     quarters = ["2025Q3", "2025Q4", "2026Q1", "2026Q2", "2026Q3"]
     save_as_quick_stats(steady(quarters[:-1]), tmp_path / "download.csv")
     with pytest.raises(NoBaseline, match="in July 2026 to August 2026"):
         growth_of_milk(period("2025-09", "2026-08", tmp_path))
     save_as_quick_stats(steady(quarters, 0.001), tmp_path / "download.csv")
     with pytest.raises(InputError, match=r"download\.csv.*1,000 times too small"):
+        growth_of_milk(period("2025-09", "2026-08", tmp_path))
+    save_as_quick_stats(steady(quarters, 1.2), tmp_path / "download.csv")
+    with pytest.raises(InputError, match="Florida's total cannot be met"):  # it has no route out for its surplus
         growth_of_milk(period("2025-09", "2026-08", tmp_path))

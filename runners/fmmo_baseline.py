@@ -5,6 +5,7 @@ from milkshed.data.fmmo.order_layout import ORDERS
 from milkshed.data.fmmo.periods import MONTHS
 from milkshed.experiment import experiment
 from milkshed.models.fmmo import unpooled
+from milkshed.models.fmmo.equilibrium import solve
 from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
 from milkshed.models.fmmo.updating import levels
@@ -54,7 +55,7 @@ def _removal(job: Job, period: Period, treatment: unpooled.Treatment) -> dict[st
     job.solve(model, f"baseline, {treatment.name}", warm=True)
     before = outcomes(model, data)
     apply_policy(model, papers)
-    job.solve(model, f"counterfactual, {treatment.name}", warm=True)
+    solve(job, model, f"counterfactual, {treatment.name}", warm=True)
     results = diff(before, outcomes(model, data))
     return {name: column(results, name, "change")["US"] for name in ("consumer_surplus", "land_rent")}
 

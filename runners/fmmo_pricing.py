@@ -1,32 +1,44 @@
 """Score a change in the orders' pricing rules: make allowances, differentials, the mover and more."""
 
 from dataclasses import replace
+from typing import Any
 
+from milkshed.algebra import Model
 from milkshed.data.fmmo.builder import Period, load_period
 from milkshed.data.fmmo.growth import NoBaseline
 from milkshed.data.fmmo.order_layout import ORDERS
 from milkshed.data.fmmo.periods import MONTHS
 from milkshed.data.fmmo.uniform_prices import beside_ams
 from milkshed.experiment import experiment
-from milkshed.models.fmmo import unpooled
-from milkshed.models.fmmo.levers import ELASTICITIES, SUPPLY_ELASTICITY
+from milkshed.models.fmmo import books, unpooled
+from milkshed.models.fmmo.equilibrium import solve
+from milkshed.models.fmmo.levers import ELASTICITIES, LEVERS, SUPPLY_ELASTICITY
+from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.parameters import todays_model
-from milkshed.models.fmmo.repricing import PLANTS_KEEP, Repricing, under_four_assumptions
+from milkshed.models.fmmo.repricing import PLANTS_KEEP, Repricing
+from milkshed.models.fmmo.supply import ONE_YEAR, set_horizon
 from milkshed.models.pricing import parameters as pricing
 from milkshed.models.pricing.rules import ALLOWANCES
 from milkshed.models.pricing.static import RuleChange
+from milkshed.parameters.levers import put_at_rest
 from milkshed.reports.fmmo import pricing_equilibrium, pricing_static
-from milkshed.results import Result
-from milkshed.runners._fmmo import compare, equilibrium
+from milkshed.results import Result, diff
+from milkshed.runners._fmmo import audit_of, compare, equilibrium
 from milkshed.running.job import Job
 
 PARAMETERS = (*MONTHS, *pricing.PARAMETERS, PLANTS_KEEP, SUPPLY_ELASTICITY, *unpooled.PARAMETERS, *ELASTICITIES)
+
+
+def _audit(job: Job) -> list[str]:
+    period = load_period(job.data, job.settings)
+    return audit_of(job, period.baseline(period.update(unpooled.Treatment()), period.in_force))
 
 
 @experiment(
     ORDERS,
     parameters=PARAMETERS,
     starts_at_benchmark=True,
+    audit=_audit,
     main_results=("pool_value.US", "uniform_price", "us_milk_price", "consumer_surplus.US"),
 )
 def run(job: Job) -> Result:
@@ -60,14 +72,36 @@ def _in_equilibrium(job: Job, period: Period, change: RuleChange, static: Result
     shock, keep = Repricing(data.benchmark, period.pools.orders, *values), job.settings.get(PLANTS_KEEP.name)
 
     model = todays_model(data.benchmark, job.settings)
-    baseline = equilibrium(job, model, data, "baseline")
-    shock.apply(model, keep)
-    counterfactual = equilibrium(job, model, data, "counterfactual") if change.months_changed else baseline
-    as_set = compare(baseline, counterfactual, data, pricing_equilibrium.assumption(model, keep))
+    baseline = equilibrium(job, model, data, "baseline", warm=True)
     if not change.months_changed:
-        return pricing_equilibrium.without_a_change(static, as_set)
-    four = under_four_assumptions(model, shock, lambda label: job.solve(model, label, warm=True))
-    return pricing_equilibrium.result(static, as_set, four, change, shock)
+        return pricing_equilibrium.without_a_change(static, compare(baseline, baseline, data, ""))
+    shock.apply(model, keep)
+    counterfactual = equilibrium(job, model, data, "counterfactual", warm=True)
+    assumed = pricing_equilibrium.assumption(model, keep, diff(baseline.outcomes, counterfactual.outcomes))
+
+    four, faults = _four_assumptions(job, model, shock)
+    table = pricing_equilibrium.assumptions(four, change, shock)
+    findings = [*static.headline, pricing_equilibrium.spread(table)]
+    as_set = compare(baseline, counterfactual, data, assumed, findings, faults)
+    return pricing_equilibrium.result(static, as_set, table, change, shock)
+
+
+def _four_assumptions(job: Job, model: Model, shock: Repricing) -> tuple[dict[str, Any], list[str]]:
+    """The results by horizon and `plants_keep`, and the first faults in the books."""
+    results, faults = {}, list[str]()
+    for elasticity, horizon in ((None, "long run"), (ONE_YEAR, "one year")):
+        put_at_rest(model, (*LEVERS, SUPPLY_ELASTICITY))
+        if elasticity:
+            model.supply_elasticity.store_values(elasticity)
+        set_horizon(model)
+        solve(job, model, f"{horizon}, today", warm=True)
+        today = outcomes(model, shock.data)
+        for keep in (0, 1):
+            shock.apply(model, keep)
+            solve(job, model, label := f"{horizon}, plants_keep={keep}", warm=True)
+            results[label] = diff(today, outcomes(model, shock.data))
+            faults = faults or books.faults(model, shock.data)
+    return results, faults
 
 
 if __name__ == "__main__":

@@ -121,7 +121,8 @@ def production(figures: Figures, months: pd.PeriodIndex, in_2017: pd.Series) -> 
     """Each state's pounds in these months, and what had to be estimated. `in_2017` is by state's code."""
     named: Figures = {}
     for span in sorted(figures):
-        named[span] = _with_lumped_states(figures[span], named, in_2017)
+        earlier_years = {one: by_state for one, by_state in named.items() if one[0].year < span[0].year}
+        named[span] = _with_lumped_states(figures[span], earlier_years, in_2017)
     whole_years = {month.year for month in months if month.month == 1 and month + 11 in months}
 
     def pounds(state: str, month: pd.Period) -> float:
@@ -163,7 +164,7 @@ def _with_lumped_states(reported: dict[str, float], earlier: Figures, in_2017: p
 
 
 def _last_known(state: str, figures: Figures, in_2017: float) -> float:
-    """Pounds a month, over the last twelve months or so for which the state has a figure."""
-    spans = sorted(span for span, by_state in figures.items() if state in by_state)
-    recent = [span for span in spans if span[0] > spans[-1][0] + spans[-1][1] - 13]
+    """Pounds a month, in the last year that has figures for the state."""
+    spans = [span for span, by_state in figures.items() if state in by_state]
+    recent = [span for span in spans if span[0].year == spans[-1][0].year]
     return sum(figures[span][state] for span in recent) / sum(span[1] for span in recent) if recent else in_2017 / 12

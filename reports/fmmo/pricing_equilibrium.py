@@ -11,10 +11,11 @@ import pandas as pd
 
 from milkshed.algebra import Model
 from milkshed.models.fmmo.calibration import NATION
-from milkshed.models.fmmo.repricing import ONE_YEAR, Repricing
-from milkshed.models.fmmo.supply import short_run
+from milkshed.models.fmmo.repricing import Repricing
+from milkshed.models.fmmo.supply import ONE_YEAR
 from milkshed.models.pricing.rules import ALLOWANCES
 from milkshed.models.pricing.static import ALL_ORDERS, RuleChange
+from milkshed.reports.fmmo.caveats import horizon
 from milkshed.reports.fmmo.policy import dollars
 from milkshed.results import Chart, Exhibit, Result, column
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FARM_PRICE, MILK = ("", "Farm price, $/cwt"), ("", "Milk, %")
+STATIC = "static, over all U.S. milk"
 MONEY = {"consumer_surplus": "U.S. consumers", "farm_rent": "Farms", "land_rent": "Land", "processor_rent": "Plants"}
 RELATIVE_PRICES = (
     "With competitive plants only relative class prices matter: what the rules take off the price of milk, plants bid "
@@ -30,12 +32,32 @@ RELATIVE_PRICES = (
 )
 
 
-def assumption(m: Model, plants_keep: float) -> str:
-    elasticities = set(short_run(m).values())
-    horizon = "at the elasticities of milk supply that you set" if elasticities else "in the long run"
-    if len(elasticities) == 1 and len(short_run(m)) == len(m.regions):
-        horizon = f"at a supply elasticity of {max(elasticities):g}"
-    return f"In equilibrium {horizon}, with plants keeping {plants_keep:.0%} of any saving on make allowances"
+def assumption(m: Model, plants_keep: float, results: pd.DataFrame) -> str:
+    return (
+        f"What follows, and results.csv, are for {horizon(m)}, with plants keeping {plants_keep:.0%} of any saving on "
+        f"make allowances. There the U.S. farm price changes by {dollars(_row(results)[FARM_PRICE], 3)}/cwt"
+    )
+
+
+def assumptions(four: Mapping[str, pd.DataFrame], change: RuleChange, shock: Repricing) -> pd.DataFrame:
+    """The two static figures, and a row for each equilibrium's results."""
+    pools = 1e6 * change.effects(change.pool_value).loc[ALL_ORDERS].sum()
+    rows = {
+        "static, a pooled cwt": {FARM_PRICE: pools / change.pooled_cwt[ALL_ORDERS]},
+        STATIC: {FARM_PRICE: pools / (shock.data.milk_produced.sum() / 100)},
+    } | {name: _row(results) for name, results in four.items()}
+    table = pd.DataFrame(rows.values(), pd.Index(rows, name="Assumption"))
+    return table.set_axis(pd.MultiIndex.from_tuples(table.columns), axis=1)
+
+
+def spread(table: pd.DataFrame) -> str:
+    prices = table.dropna()[FARM_PRICE]
+    low, high = prices.min(), prices.max()
+    sign = ", so even its sign depends on the assumption" if low < -5e-4 and high > 5e-4 else ""
+    return (
+        f"The static figure over all U.S. milk is {dollars(table[FARM_PRICE][STATIC], 3)}/cwt. In equilibrium the U.S. "
+        f"farm price changes by {dollars(low, 3)} to {dollars(high, 3)} under four assumptions{sign}."
+    )
 
 
 def without_a_change(static: Result, as_set: Result) -> Result:
@@ -44,51 +66,22 @@ def without_a_change(static: Result, as_set: Result) -> Result:
     return replace(static, headline=[*warnings, *static.headline], results=_both(static, as_set))
 
 
-def result(
-    static: Result,
-    as_set: Result,
-    four: Mapping[tuple[float | None, float], pd.DataFrame],
-    change: RuleChange,
-    shock: Repricing,
-) -> Result:
-    pools = 1e6 * change.effects(change.pool_value).loc[ALL_ORDERS].sum()
-    static_rows = {
-        "static, a pooled cwt": {FARM_PRICE: pools / change.pooled_cwt[ALL_ORDERS]},
-        "static, over all U.S. milk": {FARM_PRICE: pools / (shock.data.milk_produced.sum() / 100)},
-    }
-    rows = {
-        f"{'one year' if elasticity else 'long run'}, plants_keep={keep:g}": _row(results)
-        for (elasticity, keep), results in four.items()
-    }
-    prices, own = [row[FARM_PRICE] for row in rows.values()], _row(as_set.results)
-    if not any(pd.Series(row).sub(pd.Series(own)).abs().max() < 1e-3 for row in rows.values()):
-        rows["as you set"] = own
-    frame = pd.DataFrame([*static_rows.values(), *rows.values()], [*static_rows, *rows]).rename_axis("Assumption")
-    frame.columns = pd.MultiIndex.from_tuples(frame.columns)
-
-    low, high = min(prices), max(prices)
-    sign = ", so even its sign depends on the assumption" if low < -5e-4 and high > 5e-4 else ""
-    spread = (
-        f"The U.S. farm price changes by {dollars(own[FARM_PRICE], 3)}/cwt. Over four assumptions it ranges from "
-        f"{dollars(low, 3)} to {dollars(high, 3)}{sign}. "
-        f"The static figure, over all U.S. milk, is {dollars(frame[FARM_PRICE].iloc[1], 3)}."
-    )
-    warnings = [line for line in as_set.headline if line.startswith("WARNING")]
-    lines = [line for line in as_set.headline if line not in warnings]
-    lines.insert(next(at for at, line in enumerate(lines) if line.startswith("In equilibrium")) + 1, spread)
+def result(static: Result, as_set: Result, table: pd.DataFrame, change: RuleChange, shock: Repricing) -> Result:
+    own = pd.Series(_row(as_set.results))
+    if (table.dropna() - own).abs().max(axis=1).min() > 1e-3:
+        table = pd.concat([table, own.to_frame("as you set").T]).rename_axis(table.index.name)
     note = (
         "The equilibrium rows are over all U.S. milk, pooled or not. One year is "
         f"supply_elasticity={ONE_YEAR:g}, which is an assumption, and only milk supply is short-run."
     )
-    decimals = dict.fromkeys(frame.columns, 1) | {FARM_PRICE: 3, MILK: 2}
-    assumptions = Exhibit("The static figure and the equilibrium under four assumptions", frame, decimals, note)
-    details = {name: replace(exhibit, printed=False) for name, exhibit in as_set.exhibits.items()}
-    chart = Chart("Change in the farm price, by assumption", partial(_prices, frame[FARM_PRICE]), (9, 3.6))
+    decimals = dict.fromkeys(table.columns, 1) | {FARM_PRICE: 3, MILK: 2}
+    exhibit = Exhibit("The static figure and the equilibrium under four assumptions", table, decimals, note)
+    details = {name: replace(one, printed=False) for name, one in as_set.exhibits.items()}
+    chart = Chart("Change in the farm price, by assumption", partial(_prices, table[FARM_PRICE]), (9, 3.6))
     return replace(
         as_set,
-        headline=[*warnings, *static.headline, *lines],
         results=_both(static, as_set),
-        exhibits={"assumptions": assumptions} | static.exhibits | details,
+        exhibits={"assumptions": exhibit} | static.exhibits | details,
         notes=list(dict.fromkeys([*_allowances(change, shock), *static.notes, *as_set.notes])),
         charts=static.charts | {"assumptions": chart} | as_set.charts,
         files=static.files | as_set.files,

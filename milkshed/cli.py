@@ -44,11 +44,11 @@ def _solvers(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
 
 
 def _template(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
-    """Copy a built-in data set to a folder or a workbook, as a start for your own."""
+    """Copy a built-in data set to a folder, a workbook or a GDX file, as a start for your own."""
     from milkshed.tables import write_template
 
     parser.add_argument("name", nargs="?", help="the data set, or a runner that reads it; leave out to list them")
-    parser.add_argument("destination", nargs="?", type=Path, help="a new folder, or a new file ending in .xlsx")
+    parser.add_argument("destination", nargs="?", type=Path, help="a new folder, or a new file ending in .xlsx or .gdx")
     given = parser.parse_args(arguments)
     sets = data_sets()
     if given.name is None:

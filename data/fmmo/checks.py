@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from milkshed.common.names import match
+from milkshed.data.fmmo import scales
 from milkshed.errors import InputError
 from milkshed.models.fmmo.calibration import NATION, WORLD, Benchmark
 from milkshed.results import join_keys
@@ -40,9 +41,15 @@ def require_possible(data: Benchmark, frames: Mapping[str, pd.DataFrame], source
         problems.add(source.where(table, rows[0] if len(rows) else None), message)
 
     is_complete = _complete(data, refuse, problems)
+    count = len(problems)
+    is_in_scale = scales.check_whole_tables(data, source, problems)
+    if len(problems) > count:  # every row would fail the checks below
+        problems.raise_if_any()
     _plausible_products(data, refuse)
     if is_complete:  # the farm's shares cannot be computed otherwise
         _plausible_farms(data, refuse)
+    if is_in_scale and not len(problems):
+        scales.check_parts(data, frames, source, problems)
     problems.raise_if_any()
 
 

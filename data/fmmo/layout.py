@@ -13,7 +13,10 @@ def _name(domain: str, defines: bool = False) -> Column:
 
 
 def _ends(*other_places: str) -> tuple[Column, ...]:
-    return tuple(Column(end, "name", domain="region", extra=other_places) for end in ("origin", "destination"))
+    ends = {"origin": "from", "destination": "to"}
+    return tuple(
+        Column(end, "name", domain="region", extra=other_places, aliases=(word,)) for end, word in ends.items()
+    )
 
 
 def _table(name: str, *columns: Column, is_matrix: bool = False) -> Table:
@@ -26,15 +29,15 @@ def _table(name: str, *columns: Column, is_matrix: bool = False) -> Table:
 def tables(states: tuple[str, ...] = ()) -> tuple[Table, ...]:
     """`states` are the places, other than regions, between which milk may be shipped."""
     region, product, component, crop = map(_name, ("region", "product", "component", "crop"))
-    value, quantity = Column("value_usd"), Column("quantity_lb")
+    value, quantity = Column("value_usd", unit="dollars"), Column("quantity_lb", unit="pounds")
     return (
-        _table("cropland_rent", _name("region", True), Column("rent_usd_per_acre", positive=True)),
+        _table("cropland_rent", _name("region", True), Column("rent_usd_per_acre", positive=True, unit="dollars/acre")),
         _table("component_values", region, _name("product", True), _name("component", True), value),
         _table("component_quantities", region, product, component, quantity),
         _table("product_shipments", *_ends(WORLD), product, value, is_matrix=True),
         _table("milk_shipments", *_ends(*states), quantity, is_matrix=True),
         _table("crop_production_values", region, _name("crop", True), value, is_matrix=True),
-        _table("crop_acres", region, crop, Column("acres"), is_matrix=True),
+        _table("crop_acres", region, crop, Column("acres", unit="acres", aliases=("area", "acreage")), is_matrix=True),
         _table("dairy_feed_use_values", region, crop, value, is_matrix=True),
     )
 

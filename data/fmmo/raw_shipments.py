@@ -1,19 +1,20 @@
 """Milk shipments as reported, by state and in both directions, turned into the model's one-way flows (section B.2)."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from functools import cache, lru_cache
+from itertools import pairwise, product
 
 import pandas as pd
 
-from milkshed.common.names import fold, match, suggest
+from milkshed.common.names import fold, suggest
 from milkshed.output.states import state_code
 from milkshed.results import Exhibit
 from milkshed.tables import Problems, Source
 
 Flows = dict[tuple[str, str], float]
+ANY = " "  # no place has this name
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Shipments:
     exhibits: dict[str, Exhibit]
 
 
+@lru_cache(maxsize=4096)
 def _place(name: str) -> str:
     return state_code(name) or fold(name)
 
@@ -32,13 +34,14 @@ def regions_by_place(
 ) -> dict[str, str]:
     """`own` is the source of the user's own map. Table A.1's regions may be absent from the data without fault."""
     region_of: dict[str, str] = {}
+    spelling = {fold(region): region for region in regions}
     for row, state, named in state_map[["state", "region"]].itertuples():
-        region, problem = match(named, regions), ""
+        region, problem = spelling.get(fold(named)), ""
         if region is None:
-            problem = f"'{named}' is not a region. {suggest(named, regions)}"
+            problem = f"'{named}' is not a region. {suggest(named, regions)}" if own else ""
         elif _place(state) in region_of:
             problem = f"{state} is listed twice. Keep one row."
-        elif match(state, regions) not in (None, region):
+        elif spelling.get(fold(state)) not in (None, region):
             problem = f"{state} is both a region and a part of {region}. Rename one of them."
         else:
             region_of[_place(state)] = region
@@ -77,24 +80,29 @@ def _by_region(
 ) -> tuple[Flows, int]:
     spelling = {fold(region): region for region in regions}
     gross: Flows = defaultdict(float)
-    seen: dict[tuple[str, ...], list[tuple[int, list[str | None]]]] = defaultdict(list)
+    first_row: dict[tuple[str | None, ...], int] = {}  # by route, and by the state at each end or ANY
     by_state = 0
-    for row, *ends, pounds in raw.itertuples():
-        if pounds == 0:
-            continue
-        where = source.where("milk_shipments", row)
-        states = [None if fold(end) in spelling else _place(end) for end in ends]  # None is a whole region
-        origin, destination = (spelling.get(fold(end)) or region_of.get(_place(end)) for end in ends)
+
+    @cache
+    def located(place: str) -> tuple[str | None, str | None]:
+        """The region, and the state or None for a whole region."""
+        region = spelling.get(fold(place))
+        return (region, None) if region else (region_of.get(_place(place)), _place(place))
+
+    for row, *ends, pounds in raw[raw.iloc[:, -1] != 0].astype(object).itertuples():
+        (origin, one), (destination, other) = map(located, ends)
         if origin is None or destination is None:
-            lost = ends[0] if origin is None else ends[1]
-            problems.add(where, f"{lost} is in no region. Give it one in a table state_regions (state, region).")
+            fault = f"{ends[origin is not None]} is in no region. Give it one in a table state_regions (state, region)."
+            problems.add(source.where("milk_shipments", row), fault)
             continue
-        for earlier, others in seen[origin, destination]:
-            if all(None in (one, other) or one == other for one, other in zip(states, others, strict=True)):
-                problems.add(where, f"this milk is also counted in row {earlier}. Give it by state or by region, once.")
-        seen[origin, destination].append((row, states))
+        overlapping = product([origin], [destination], *((state, None) if state else (ANY,) for state in (one, other)))
+        if earlier := [first_row[key] for key in overlapping if key in first_row]:
+            fault = f"this milk is also counted in row {min(earlier)}. Give it by state or by region, once."
+            problems.add(source.where("milk_shipments", row), fault)
+        for key in product([origin], [destination], (one, ANY), (other, ANY)):
+            first_row.setdefault(key, row)
         gross[origin, destination] += pounds
-        by_state += any(states)
+        by_state += bool(one or other)
     return dict(gross), by_state
 
 
@@ -117,20 +125,38 @@ def one_way(gross: Flows) -> tuple[Flows, int, int]:
     for i, j in two_way:
         cancel([(i, j), (j, i)])
     loops = 0
-    while loop := _a_loop(flows):
+    for loop in _loops(flows):
         cancel(list(pairwise(loop)))
         loops += 1
     return flows, len(two_way), loops
 
 
-def _a_loop(flows: Flows) -> list[str]:
-    """Overlapping loops can be broken in more than one way, so they are met in the order of names, not of rows."""
-    sorter: TopologicalSorter[str] = TopologicalSorter()
-    for origin, destination in sorted(flows, key=lambda route: (fold(route[0]), fold(route[1]))):
-        if origin != destination:
-            sorter.add(destination, origin)
-    try:
-        sorter.prepare()
-    except CycleError as error:
-        return error.args[1]
-    return []
+def _loops(flows: Flows) -> Iterator[list[str]]:
+    """Each loop, by one depth-first search that goes on after the caller has deleted a leg of it.
+
+    Overlapping loops can be broken in more than one way, so they are met in the order of names, not of rows.
+    """
+    folded = {region: fold(region) for region in {end for route in flows for end in route}}
+    routes = sorted(((i, j) for i, j in flows if i != j), key=lambda route: (folded[route[0]], folded[route[1]]))
+    untried: dict[str, list[str]] = {region: [] for region in folded}  # with the next destination last
+    for origin, destination in reversed(routes):
+        untried[origin].append(destination)
+    cleared: set[str] = set()  # regions from which no loop can be reached
+    for route in routes:
+        for start in reversed(route):
+            path = {start: 0}  # with each region's position
+            while route in flows and start not in cleared:
+                here = next(reversed(path))
+                ahead = untried[here]
+                if not ahead:
+                    cleared.add(path.popitem()[0])
+                elif ahead[-1] in cleared or (here, ahead[-1]) not in flows:
+                    ahead.pop()
+                elif ahead[-1] not in path:
+                    path[ahead[-1]] = len(path)
+                else:
+                    loop = [*list(path)[path[ahead[-1]] :], ahead[-1]]
+                    yield loop
+                    cut = next(origin for origin, destination in pairwise(loop) if (origin, destination) not in flows)
+                    while next(reversed(path)) != cut:
+                        path.popitem()

@@ -158,6 +158,7 @@ class Procedure:
         else:
             result = self.body(job, **chosen)
             result.notes += [f"The setting '{name}' plays no part in this run." for name in job.settings.unused()]
+            job.data.warn_of_unread(value for value in chosen.values() if isinstance(value, Path))
             result.notes[:0] = [DATA_WARNING + warning for warning in job.data.warnings]
         if basis := result.basis:
             result.record |= asdict(basis)

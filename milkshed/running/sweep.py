@@ -46,7 +46,7 @@ def sweep(
     experiment: Runnable, job: Job, flags: Mapping[str, Any], axes: Mapping[str, Any], show: Sequence[str]
 ) -> Result:
     points = _points(job, axes)
-    contents = {path.name: _read(path) for path in job.data.files()}
+    contents = {path.name: _read(path) for path in job.data.files(with_outputs=True)}
     named = {name: _read(path) for name, path in flags.items() if isinstance(path, Path) and path.is_file()}
     task = _Task(experiment, job.detached(), flags, contents, named)
     given = [layer.values for layer in job.settings.layers]

@@ -16,7 +16,7 @@ For slips of units, `contradiction` refuses and `unusual` warns. `Source.warn` i
 
 from milkshed.tables.numbers import parse_number
 from milkshed.tables.problems import Problems
-from milkshed.tables.quarters import parse_quarter
+from milkshed.tables.quarters import parse_month, parse_quarter
 from milkshed.tables.scale import contradiction, unusual
 from milkshed.tables.schema import Column, DataSet, Table
 from milkshed.tables.source import Source
@@ -29,6 +29,7 @@ __all__ = [
     "Source",
     "Table",
     "contradiction",
+    "parse_month",
     "parse_number",
     "parse_quarter",
     "unusual",

@@ -28,6 +28,10 @@ class Percent(float):
         return f"{100 * self:.15g}%"
 
 
+class Merged(float):
+    """A number in a workbook's cell that is merged with the one above."""
+
+
 def check_size(rows: int, columns: int, cells: int) -> None:
     for count, most, what in (
         (rows, MOST_ROWS, "rows"),
@@ -40,7 +44,7 @@ def check_size(rows: int, columns: int, cells: int) -> None:
 
 def text_of(cell: Cell) -> str:
     """A cell as the user sees it: region 1 is `1`, though a workbook holds it as 1.0."""
-    if type(cell) is float and cell.is_integer():
+    if type(cell) in (float, Merged) and cell.is_integer():
         return str(int(cell))
     text = "" if cell is None else str(cell)
     if text.startswith('="') and text.endswith('"'):  # how exports protect a leading zero from Excel

@@ -3,13 +3,13 @@
 import codecs
 import csv
 import io
-import logging
 import re
 from contextlib import suppress
 from itertools import groupby
 
 from milkshed.errors import InputError
 from milkshed.tables.cells import Grid, check_size, quoted
+from milkshed.tables.problems import Warn
 
 SAVE_AS_UTF8 = "Save it as 'CSV UTF-8' or as xlsx."
 
@@ -28,7 +28,7 @@ _NOT_WESTERN = re.compile(
 _SEP_LINE = re.compile(r'"?sep=([^\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
-def decode(raw: bytes, file_name: str) -> str:
+def decode(raw: bytes, file_name: str, warn: Warn) -> str:
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
         raise InputError(f"it is a workbook, an archive or a PDF under a text file's name. {SAVE_AS_UTF8}")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
@@ -39,13 +39,13 @@ def decode(raw: bytes, file_name: str) -> str:
     except UnicodeDecodeError:
         if encoding or 0 in raw:
             raise InputError(f"it is damaged, cut short or not text. {SAVE_AS_UTF8}") from None
-        text = _decode_code_page(raw, file_name)
+        text = _decode_code_page(raw, file_name, warn)
     if "\0" in text:
         raise InputError(f"it is damaged or not text. {SAVE_AS_UTF8}")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _decode_code_page(raw: bytes, file_name: str) -> str:
+def _decode_code_page(raw: bytes, file_name: str, warn: Warn) -> str:
     """A file does not name its code page. Take one only if it gives plausible words, and say which."""
     text, page = raw.decode("cp1252", errors="replace"), "Windows-1252 (Western)"
     if odd := _NOT_WESTERN.search(text):
@@ -57,10 +57,8 @@ def _decode_code_page(raw: bytes, file_name: str) -> str:
     if letter := re.search(r"[^\W\x00-\x7f]", text):
         around = text[max(letter.start() - 20, 0) : letter.end() + 20]
         word = next(word for word in re.findall(r"\w+", around) if not word.isascii())
-        logging.getLogger("milkshed").warning(
-            "%s is not UTF-8 and was read as %s. If %s is misspelt, save it as 'CSV UTF-8'.",
-            *(file_name, page, quoted(word)),
-        )
+        remedy = f"If {quoted(word)} is misspelt, save it as 'CSV UTF-8'."
+        warn("", f"{file_name} is not UTF-8 and was read as {page}. {remedy}")
     return text
 
 
@@ -85,7 +83,8 @@ def delimiters(text: str) -> list[str]:
         return max((len(list(run)) for has, run in groupby(delimiter in line for line in lines) if has), default=0)
 
     runs = {delimiter: longest_run(delimiter) for delimiter in "\t;|,"}  # a tie means that commas are decimal marks
-    return sorted((delimiter for delimiter in runs if runs[delimiter]), key=lambda found: -runs[found]) or [","]
+    found = sorted((delimiter for delimiter in runs if runs[delimiter]), key=lambda found: -runs[found]) or [","]
+    return [" ", *found] if re.match(r'"[^"\n]*" "', text) else found  # R's write.table
 
 
 def split(text: str, delimiter: str) -> Grid:
@@ -93,7 +92,7 @@ def split(text: str, delimiter: str) -> Grid:
         text = text[declared.end() :]
     check_size(max(text.count("\n"), text.count("\r")), 0, text.count(delimiter))
     text = text.replace("\r\r\n", "\r\n")
-    if '" ' in text:
+    if '" ' in text and delimiter != " ":
         text = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
     grid: Grid = []
     try:

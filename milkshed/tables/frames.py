@@ -1,6 +1,7 @@
 """From cells to checked frames: kinds, ranges, names across tables, and keys."""
 
 import datetime
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -13,16 +14,23 @@ import pandas as pd
 from milkshed.common.names import fold, some, suggest
 from milkshed.errors import InputError
 from milkshed.tables.cells import Cell, checked_text, quoted, text_of
-from milkshed.tables.layout import TOTALS, Block
+from milkshed.tables.layout import Block
 from milkshed.tables.numbers import NumberColumn
-from milkshed.tables.problems import MOST_LISTED, Problems
-from milkshed.tables.quarters import day_comes_first, parse_quarter
+from milkshed.tables.problems import MOST_LISTED, Problems, Warn
+from milkshed.tables.quarters import day_comes_first, numbered_quarters, parse_period
 from milkshed.tables.schema import Column, Table
+from milkshed.tables.totals import TOTALS
+from milkshed.tables.units import is_free, parse_unit
 
 Spellings = dict[str, str]  # by folded name
 Errors = dict[int, str]  # by position in the column
 
 MISSING_VALUE = "the value is missing. Fill it in."
+
+
+def _key(name: str) -> str:
+    """As `fold`, and R's `Upper.Midwest` is the same name. The dot in `1.1` stays."""
+    return fold(re.sub(r"(?<!\d)\.|\.(?!\d)", "", name) if "." in name else name) or fold(name)
 
 
 class Domains:
@@ -42,11 +50,12 @@ class Domains:
                 counts.setdefault(column.domain, Counter()).update(names)
                 if column.defines:
                     self.defined_in.setdefault(column.domain, {})[block.place] = None
-                    outside = {"", *map(fold, column.extra)}
+                    outside = {"", *map(_key, column.extra)}
                     members = self.members.setdefault(column.domain, {})
-                    members |= {key: name for name in names if (key := fold(name)) not in outside}
+                    members |= {key: name for name in names if (key := _key(name)) not in outside}
         for domain, names in counts.items():  # each name takes its commonest spelling
-            commonest = {fold(name): name for name, _ in reversed(names.most_common()) if name}
+            ranked = sorted(names, key=lambda name: (bool(re.search(r"\w\.\w", name)), -names[name]))  # R's dots last
+            commonest = {_key(name): name for name in reversed(ranked) if name}
             self.members[domain] = {key: commonest[key] for key in self.members.get(domain, commonest)}
         for table in damaged:
             for column in table.columns:
@@ -56,13 +65,13 @@ class Domains:
     def reader(self, column: Column) -> Callable[[Cell], str]:
         """A function from a cell of this column to the name in its agreed spelling."""
         members = self.members.setdefault(column.domain, {}) if column.domain else {}
-        extra = {fold(name): name for name in column.extra}
+        extra = {_key(name): name for name in column.extra}
         places = self.defined_in.get(column.domain or "")
         unknown: list[str] = []
 
         def read(cell: Cell) -> str:
             name = checked_text(cell)
-            key = fold(name)
+            key = _key(name)
             if isinstance(cell, datetime.date | datetime.time):
                 raise InputError(f"{quoted(cell)} is a date, not a name. Format the column as text and retype it.")
             if not key:
@@ -82,7 +91,10 @@ class Domains:
         return read
 
 
-def build_frames(blocks: Mapping[Table, Block], damaged: list[Table], problems: Problems) -> dict[str, pd.DataFrame]:
+def build_frames(
+    blocks: Mapping[Table, Block], damaged: list[Table], problems: Problems, warn: Warn
+) -> dict[str, pd.DataFrame]:
+    _check_stated_units(blocks, problems, warn)
     domains = Domains(blocks, damaged)
     numbers = {
         table: {
@@ -104,6 +116,29 @@ def build_frames(blocks: Mapping[Table, Block], damaged: list[Table], problems: 
     }
 
 
+def _check_stated_units(blocks: Mapping[Table, Block], problems: Problems, warn: Warn) -> None:
+    """Say what is converted. Columns whose unit the user chooses are not converted, so they must agree."""
+    groups: dict[str, dict[tuple[str, str], str]] = {}
+    for block in blocks.values():
+        for column in block.cells:
+            stated = block.units.get(column, "")
+            if is_free(column):
+                groups.setdefault(column.unit, {})[block.place, column.name] = stated
+            elif (factor := block.factors.get(column, 1)) != 1:
+                message = f"{column.name} is in '{stated}', and was multiplied by {factor:,.10g} to give {column.unit}."
+                warn(block.place, message, aloud=False)
+    for columns in groups.values():
+        stating = {where: stated for where, stated in columns.items() if stated}
+        silent = some(f"{name} in {place}" for place, name in columns if (place, name) not in stating)
+        for (place, name), stated in islice(stating.items(), 1):
+            for (other_place, other_name), other in stating.items():
+                if parse_unit(other) != parse_unit(stated):
+                    fault = f"{other_name} is in '{other}', but {name} in {place} is in '{stated}'"
+                    problems.add(other_place, f"{fault}. Convert the figures to one unit.")
+            if silent:
+                warn(place, f"{name} is in '{stated}', which was taken to be the unit of {silent} too.")
+
+
 def _frame(
     block: Block,
     table: Table,
@@ -117,7 +152,7 @@ def _frame(
     bad_keys: set[int] = set()
     for column in dict.fromkeys([*declared, *block.cells]):
         if column.numeric:
-            data[column.name], errors = _numbers(column, numbers[column], marks)
+            data[column.name], errors = _numbers(column, numbers[column], marks, block.factors.get(column, 1.0))
         else:
             data[column.name], errors = _words(column, block, domains)
         _report(errors, block, column, problems)
@@ -127,8 +162,8 @@ def _frame(
     return pd.DataFrame(data, index=pd.Index(np.array(block.rows, dtype=np.int64)))
 
 
-def _numbers(column: Column, cells: NumberColumn, marks: set[str]) -> tuple[np.ndarray, Errors]:
-    values = cells.values(marks)
+def _numbers(column: Column, cells: NumberColumn, marks: set[str], factor: float) -> tuple[np.ndarray, Errors]:
+    values = cells.values(marks) * factor
     checks = [(np.isinf(values), "is too large. Write a finite number.")]
     if column.positive:
         checks.append((values <= 0, "must be above zero. Correct it."))
@@ -158,8 +193,10 @@ def _words(column: Column, block: Block, domains: Domains) -> tuple[list[Any], E
     read: Callable[[Cell], str] = _free_text
     if column.kind == "name":
         read = domains.reader(column)
-    elif column.kind == "quarter":
-        read = partial(parse_quarter, day_first=day_comes_first(distinct))
+    elif column.kind == "quarter" and (numbered := numbered_quarters(distinct)):
+        read = numbered.__getitem__
+    elif column.kind in ("quarter", "month"):
+        read = partial(parse_period, kind=column.kind, day_first=day_comes_first(distinct, column.kind))
     parsed: dict[Cell, Any] = {}
     refused = {}
     for cell in distinct:
@@ -200,7 +237,5 @@ def _check_key(key: dict[str, Any], bad_keys: set[int], block: Block, problems: 
         named = ", ".join(f"{name} {quoted(value)}" for name, value in zip(key, keys[position], strict=True))
         row, earlier = block.rows[position], block.rows[first[keys[position]]]
         original = "another column" if row == earlier else f"row {earlier}"
-        problems.add(
-            f"{block.place}, row {row}", f"{named} is a duplicate of {original}. Delete one, or combine the two."
-        )
+        problems.add(block.at(row), f"{named} is a duplicate of {original}. Delete one, or combine the two.")
     problems.count_more(len(repeats) - MOST_LISTED)

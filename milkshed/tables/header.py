@@ -1,34 +1,53 @@
-"""Finding a table's header: below a title, in any order and spelling, or along the top of a matrix."""
+"""Finding a long table's header: below a title, in any order and spelling, with or without units."""
 
 import difflib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from milkshed.common.names import fold, some
 from milkshed.errors import InputError
 from milkshed.tables.cells import Cell, Grid, quoted, text_of
-from milkshed.tables.numbers import is_number
 from milkshed.tables.schema import Column, Table
+from milkshed.tables.units import stated_unit
 
 MOST_TITLE_ROWS = 50
 
 Row = tuple[int, list[Cell]]  # with the number that the user sees
 
+_FOOTNOTE_MARKS = re.compile(r"( (\d\d?|[a-z])/|[¹²³⁴-⁹†‡]| ?\[\d\])+$")
+
 
 @dataclass
 class Header:
-    """Where the columns are. In a matrix, `across` holds the names along the top."""
+    """Where the columns are. In a matrix, `across` holds the names along the top, which fill the column `top`."""
 
     row: int
     cells: list[Cell]
     columns: dict[Column, int]
-    across: dict[int, str]
+    across: dict[int, str] = field(default_factory=dict)
+    top: Column | None = None
+    units: dict[Column, str] = field(default_factory=dict)  # as the headings state them
+    doubt: str = ""  # what was assumed, for a warning
+
+    def is_complete(self, table: Table) -> bool:
+        return bool(self.columns) and all(column.optional or column in self.columns for column in table.columns)
+
+
+def heading_text(cell: Cell) -> str:
+    return _FOOTNOTE_MARKS.sub("", text_of(cell))
 
 
 def heading_key(cell: Cell) -> str:
     """Headings match like names, and `Value (USD)` is `value_usd`."""
-    return re.sub(r"[()\[\].:#*]", "", fold(text_of(cell)))
+    return re.sub(r"[()\[\].:#*]", "", fold(heading_text(cell)))
+
+
+@lru_cache(maxsize=1024)
+def keys_of(column: Column) -> tuple[str, ...]:
+    others = ("qtr", "q") if column.kind == "quarter" else ()
+    return tuple(heading_key(name) for name in (column.name, *column.aliases, *others))
 
 
 def nearest(name: str, others: Iterable[str], cutoff: float) -> str | None:
@@ -41,84 +60,43 @@ def filled_rows(grid: Grid) -> list[Row]:
     return [(number, row) for number, row in enumerate(grid, 1) if row.count("") < len(row)]
 
 
-def find_header(rows: list[Row], table: Table) -> Header:
-    if not rows:
-        raise InputError(f"it is empty. It needs the columns {_required(table)}.")
-    candidates = [Header(number, row, _match(row, table.columns), {}) for number, row in rows[:MOST_TITLE_ROWS]]
-    for header in candidates:
-        if header.columns and all(column.optional or column in header.columns for column in table.columns):
-            return header
+def as_header(number: int, row: list[Cell], table: Table) -> Header:
+    """The columns that a row would head. A column's own name comes before an alias, and both before one with a unit."""
+    keys = [heading_key(cell) for cell in row]
+    found = {column: [keys.index(key) for key in keys_of(column) if key in keys] for column in table.columns}
+    header = Header(number, row, {column: positions[0] for column, positions in found.items() if positions})
+    if not header.columns and not all(column.numeric for column in table.columns):
+        return header
+    figures = [column for column in table.columns if column.kind == "number"]
+    for column in (column for column in figures if column not in header.columns):
+        free = (at for at, cell in enumerate(row) if cell != "" and at not in header.columns.values())
+        stated = {at: stated_unit(heading_text(row[at]), column, len(figures) == 1) for at in free}
+        if fitting := [(at, unit) for at, unit in stated.items() if unit is not None]:
+            header.columns[column], header.units[column] = fitting[0]
+            if len(fitting) > 1:
+                chosen, other = (quoted(row[at]) for at, _ in fitting[:2])
+                header.doubt = f"both {chosen} and {other} could be the column {column.name}. The first was read."
+    return header
+
+
+def no_header(candidates: list[Header], table: Table) -> InputError:
+    """Why none of these rows is the header."""
+    required = some((column.name for column in table.columns if not column.optional), 40)
+    if not candidates:
+        return InputError(f"it is empty. It needs the columns {required}.")
     best = max(candidates, key=lambda header: len(header.columns))
-    if table.matrix and (matrix := _find_matrix(rows, candidates, table, *map(table.column, table.matrix))):
-        return matrix
     if not best.columns:
-        raise InputError(
-            f"no header row was found. Put the headings {_required(table)} above the data, "
+        return InputError(
+            f"no header row was found. Put the headings {required} above the data, "
             "separated by commas, semicolons or tabs."
         )
     unused = [text_of(cell) for at, cell in enumerate(best.cells) if cell != "" and at not in best.columns.values()]
+    absent = [column for column in table.columns if not column.optional and column not in best.columns]
     missing = [
         f"'{column.name}'" + (f" (is it {quoted(close)}?)" if (close := nearest(column.name, unused, 0.6)) else "")
-        for column in table.columns
-        if not column.optional and column not in best.columns
+        for column in absent
     ]
-    raise InputError(
-        f"the header in row {best.row} has no column {some(missing)}. Rename or add columns to have {_required(table)}."
+    units = "".join(f" The figures of {column.name} must be in {column.unit}." for column in absent if column.unit)
+    return InputError(
+        f"the header in row {best.row} has no column {some(missing)}. Rename or add columns to have {required}.{units}"
     )
-
-
-def _required(table: Table) -> str:
-    return some((column.name for column in table.columns if not column.optional), 40)
-
-
-def _keys(column: Column) -> list[str]:
-    return [heading_key(name) for name in (column.name, *column.aliases)]
-
-
-def _match(row: list[Cell], columns: Iterable[Column]) -> dict[Column, int]:
-    """Each column's position. Its own name comes before an alias."""
-    keys = [heading_key(cell) for cell in row]
-    found = {column: [keys.index(key) for key in _keys(column) if key in keys] for column in columns}
-    return {column: positions[0] for column, positions in found.items() if positions}
-
-
-def _find_matrix(
-    rows: list[Row], candidates: list[Header], table: Table, side: Column, top: Column, value: Column
-) -> Header | None:
-    if any(side in header.columns and top in header.columns for header in candidates):
-        return None  # a long table with a wrong heading
-    beside = [column for column in table.columns if column not in (side, top, value) and not column.optional]
-    by_corner = None
-    for index, header in enumerate(candidates):
-        below = [row for _, row in rows[index + 1 : index + 200]]
-        columns = {column: at for column, at in header.columns.items() if column not in (top, value)}
-        if not below or any(column not in columns for column in beside):
-            continue
-        free = (at for at, cell in enumerate(below[0]) if cell != "" and at not in columns.values())
-        corner_at = columns.setdefault(side, next(free, len(header.cells)))
-        across = {
-            at: text_of(cell) for at, cell in enumerate(header.cells) if cell != "" and at not in columns.values()
-        }
-        headings = {heading_key(name) for name in across.values()}
-        if corner_at >= len(header.cells) or not across or headings & {*_keys(top), *_keys(value)}:
-            continue
-        corner = heading_key(header.cells[corner_at])
-        labels = {heading_key(row[corner_at]) for row in below if corner_at < len(row)}
-        square = 2 * len(headings & labels) >= min(len(headings), len(labels))
-        if square and corner.startswith((*_keys(top), "to/", "to\\")):
-            raise InputError(
-                f"the corner of the matrix in row {header.row} says {quoted(header.cells[corner_at])}, so its "
-                f"direction is ambiguous. Put each {side.name} in a row and each {top.name} in a column, with "
-                f"'{side.name}' in the corner."
-            )
-        if square and corner and corner in labels - headings and not corner.startswith(tuple(_keys(side))):
-            raise InputError(
-                f"the matrix in row {header.row} has no corner cell, so its headings stand one column too far left. "
-                f"Begin that row with '{side.name}'."
-            )
-        if square:
-            return Header(header.row, header.cells, columns, across)
-        numbers_below = all(cell == "" or is_number(cell) for at, cell in enumerate(below[0]) if at in across)
-        if by_corner is None and numbers_below and (not corner or corner.startswith((*_keys(side), "from"))):
-            by_corner = Header(header.row, header.cells, columns, across)
-    return by_corner

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from milkshed.errors import InputError
-from milkshed.tables.cells import MOST_CHARACTERS, Cell, Percent, checked_text, quoted, text_of
+from milkshed.tables.cells import MOST_CHARACTERS, Cell, Merged, Percent, checked_text, quoted, text_of
 from milkshed.tables.schema import Column
 
 MISSING = {"", "na", "n/a", "n.a.", "(na)", "#n/a", "nan", "null", "none", ".", ".."}
+WITHHELD = re.compile(r"\((D|S|X|Z|L|H|ND)\)", re.IGNORECASE)  # USDA's codes for a figure that it does not give
 MARK_NAMES = {".": "point", ",": "comma"}
 
 _CURRENCY = re.compile(r"(?:US|CA?|AU?|NZ|R)?\$|[€£¥₹₩円]|USD|EUR|GBP|JPY|CHF|CAD")
@@ -41,11 +42,13 @@ class Readings(NamedTuple):
 
 
 def readings(cell: Cell) -> Readings:
-    if type(cell) in (int, float):
+    if type(cell) in (int, float, Merged):
         return Readings(float(cell), float(cell))
     if text_of(cell).lower() in MISSING:
         return Readings(math.nan, math.nan)
     text = checked_text(cell)
+    if text.lower() == "eps":  # GAMS's zero
+        return Readings(0.0, 0.0)
     if not text.isascii() and not any(unicodedata.category(character) == "No" for character in text):
         text = unicodedata.normalize("NFKC", text).translate(_ASCII)  # but a footnote's ² must not become a digit
     currency = ""
@@ -71,9 +74,15 @@ def readings(cell: Cell) -> Readings:
         raise InputError(f"{quoted(cell)} has a percent sign. Write a plain number in the column's unit.")
     if isinstance(cell, datetime.date | datetime.time):
         raise InputError(f"{quoted(cell)} is a date, not a number. Format the column as numbers and retype it.")
+    if WITHHELD.fullmatch(text_of(cell)):
+        raise InputError(f"{quoted(cell)} is USDA's code for a figure that it does not give. Write your own estimate.")
     if text in ("-", "--"):
         raise InputError("a dash may mean zero or unknown. Write the number.")
     raise InputError(f"{quoted(cell)} is not a number. Write digits only, without units or notes.")
+
+
+def is_blank(cell: Cell) -> bool:
+    return text_of(cell).lower() in MISSING or bool(WITHHELD.fullmatch(text_of(cell)))
 
 
 def is_number(cell: Cell) -> bool:
@@ -141,7 +150,17 @@ class NumberColumn:
 
     def _read(self, cell: Cell) -> Readings:
         """`5%` is 5 in a column of percentages and 0.05 in a column of shares. Elsewhere it is refused."""
-        whole = 100 if re.search("percent|pct", self.column.name) else 1 if self.column.high == 1 else None
+        whole = (
+            100
+            if re.search("percent|pct", self.column.name + self.column.unit)
+            else 1
+            if self.column.high == 1
+            else None
+        )
+        if self.column.blanks and is_blank(cell):
+            return Readings(math.nan, math.nan)
+        if isinstance(cell, Merged) and self.column.kind == "number":
+            raise InputError(f"{quoted(cell)} is in a merged cell, so it may be a sum. Give each row its own figure.")
         if whole and isinstance(cell, Percent):
             return Readings(cell * whole, cell * whole)
         if whole and isinstance(cell, str) and cell.endswith("%") and is_number(cell):
@@ -172,10 +191,12 @@ class NumberColumn:
         signs = Counter(found.currency for found in self._readings.values() if len(found.currency) == 1)
         usual = signs.most_common(1)[0][0] if signs else ""
         values = np.full(len(self.cells), np.nan)
+        typed = [abs(cell) for cell in self.cells if type(cell) in (int, float) and cell]
+        sizes = (min(typed), max(typed)) if typed else None
         for position, found in self._readings.items():
             cell = self.cells[position]
             try:
-                values[position] = _choose(cell, found, decimal)
+                values[position] = _choose(cell, found, decimal or _mark_by_size(found, sizes))
             except InputError as error:
                 self.errors[position] = str(error)
             if found.currency in signs and found.currency != usual:
@@ -198,6 +219,14 @@ class NumberColumn:
         if not marks and self.column.kind == "integer":  # a count of `1,234` has no decimals
             return _mark_of_whole_numbers(self._readings.values(), {",": ".", ";": ","}.get(self.delimiter or ""))
         return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _mark_by_size(found: Readings, sizes: tuple[float, float] | None) -> str | None:
+    """For text among a workbook's true numbers: the mark that alone gives a figure of their size."""
+    if sizes is None or not (found.point and found.comma):
+        return None
+    distance = [max(sizes[0] / abs(value), abs(value) / sizes[1], 1) for value in (found.point, found.comma)]
+    return ".,"[distance.index(min(distance))] if min(distance) <= 10 and max(distance) > 5 * min(distance) else None
 
 
 def _mark_of_whole_numbers(cells: Iterable[Readings], usual: str | None) -> str | None:

@@ -1,10 +1,16 @@
 """Collecting what is wrong with the input, so that one run reports all of it."""
 
 from collections import Counter
+from typing import Protocol
 
 from milkshed.errors import InputError
 
 MOST_LISTED = 40
+TRUST = "If the figures are meant, add --trust-data (trust_data=True in Python)."
+
+
+class Warn(Protocol):
+    def __call__(self, where: str, message: str, aloud: bool = True) -> None: ...
 
 
 class Problems:

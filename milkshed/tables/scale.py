@@ -2,10 +2,9 @@
 
 import math
 
-from milkshed.tables.problems import Problems
+from milkshed.tables.problems import TRUST, Problems
 from milkshed.tables.source import Source
 
-TRUST = "If the figures are meant, add --trust-data (trust_data=True in Python)."
 USUAL_SLIPS: tuple[float, ...] = (10, 100, 1_000, 1_000_000, 1_000_000_000)
 
 
@@ -22,11 +21,7 @@ def likely_slip(ratio: float) -> str:
 
 def contradiction(source: Source, problems: Problems, where: str, evidence: str, ratio: float) -> None:
     """Refuse figures that are `ratio` times what the other data imply. If the user vouches for them, only warn."""
-    message = _message(evidence, ratio)
-    if source.trusted:
-        source.warn(where, f"{message} They are used as given, as --trust-data asks.")
-    else:
-        problems.add(where, f"{message} Check their unit. {TRUST}")
+    source.doubt(where, f"{_message(evidence, ratio)} Check their unit.", problems)
 
 
 def unusual(source: Source, where: str, evidence: str, ratio: float) -> None:

@@ -3,12 +3,12 @@
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-KINDS = ("number", "integer", "name", "text", "quarter")
+KINDS = ("number", "integer", "name", "text", "quarter", "month")
 
 
 @dataclass(frozen=True)
 class Column:
-    """One column. Quarters come back as `2024Q1`; names are matched whatever their case, spaces and hyphens."""
+    """One column. Quarters come back as `2024Q1`, months as `2024-01`, and names in one spelling."""
 
     name: str
     kind: str = "number"

@@ -9,11 +9,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from milkshed.errors import InputError
-from milkshed.tables.cells import MOST_UNPACKED_BYTES, UNCALCULATED, Cell, Grid, Percent, check_size
+from milkshed.tables.cells import MOST_UNPACKED_BYTES, UNCALCULATED, Cell, Grid, Merged, Percent, check_size
+
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 
 
 class Workbook:
     """A workbook whose sheets are read when asked for."""
+
+    delimiter = None
 
     def __init__(self, raw: bytes) -> None:
         self._raw = raw
@@ -30,6 +35,7 @@ class Workbook:
             self._values = self._open(data_only=True)
             self._formulas = self._open(data_only=False) if has_formulas else None
         self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.hidden = frozenset(sheet.title for sheet in self._values.worksheets if sheet.sheet_state != "visible")
         self._grids: dict[str, Grid] = {}
 
     def _open(self, data_only: bool) -> Any:
@@ -42,6 +48,17 @@ class Workbook:
             with _reading():
                 self._grids[sheet] = self._read(sheet)
         return self._grids[sheet]
+
+    def filled_sheets(self) -> list[str]:
+        return [sheet for sheet in self.sheets if re.search(rb"<(\w+:)?(v|is|f)[ >]", self._xml(sheet))]
+
+    def hidden_rows(self, sheet: str) -> set[int]:
+        return set(map(int, _HIDDEN_ROW.findall(self._xml(sheet))))
+
+    def _xml(self, sheet: str) -> bytes:
+        """openpyxl's quick mode tells nothing of merged cells or hidden rows."""
+        with _reading(), zipfile.ZipFile(io.BytesIO(self._raw)) as archive:
+            return archive.read(self._values[sheet]._worksheet_path)
 
     def _read(self, sheet: str) -> Grid:
         formulas = set()
@@ -61,10 +78,26 @@ class Workbook:
             grid.pop()
         width = max(map(len, grid), default=0)
         check_size(len(grid), width, len(grid) * width)
-        return [cells + [""] * (width - len(cells)) for cells in grid]
+        grid = [cells + [""] * (width - len(cells)) for cells in grid]
+        _fill_merged(grid, self._xml(sheet))
+        return grid
 
     def _lacks_value(self, cell: Any) -> bool:
         return cell.data_type != "str" if cell.value is None else cell.value == 0 and self._zero_is_placeholder
+
+
+def _fill_merged(grid: Grid, xml: bytes) -> None:
+    """A cell merged downwards stands in each of its rows that holds anything else."""
+    from openpyxl.utils import column_index_from_string
+
+    is_filled = [any(cell != "" for cell in row) for row in grid]
+    for letters, first, last in _MERGED.findall(xml):
+        column, top = column_index_from_string(letters.decode()) - 1, int(first) - 1
+        if top < len(grid) and column < len(grid[top]):
+            cell = grid[top][column]
+            for row in range(top + 1, min(int(last), len(grid))):
+                if is_filled[row]:
+                    grid[row][column] = Merged(cell) if isinstance(cell, int | float) else cell
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:

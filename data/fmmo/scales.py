@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from milkshed.common.names import join_keys, some
+from milkshed.common.names import join_keys
 from milkshed.models.fmmo.calibration import WORLD, Benchmark
 from milkshed.tables import Problems, Source, contradiction, unusual
+from milkshed.tables.problems import TRUST
 from milkshed.tables.scale import likely_slip
 
 # A slip of 100 must be refused, and a country that grazes its cows must not be.
 CONTRADICTS, UNUSUAL = 40, 10
-USUAL_MILK_PRICE, USUAL_RENT = 18, 120  # dollars a hundredweight, and an acre
+USUAL_RENT = 120  # dollars an acre
 
 
 class Ratio(NamedTuple):
@@ -25,6 +26,9 @@ class Ratio(NamedTuple):
     usual: float
     powers: dict[str, int]  # of the tables that it is made of
     is_share: bool = True  # it cannot exceed 1, and tables that put it far from the usual cannot all be right
+
+    def describe(self, level: float) -> str:
+        return f"{self.words.format(_figure(level))}, where about {self.usual:,g} is usual"
 
 
 RATIOS = {
@@ -53,6 +57,9 @@ RATIOS = {
         "there are {} pounds of milk for each acre of silage", 25_000, {"crop_acres": -1, "milk_shipments": 1}, False
     ),
 }
+MILK_PRICE = Ratio(
+    "milk is worth {} a hundredweight, which the results will call dollars", 18, {"component_values": 1, "milk_shipments": -1}, False
+)
 
 Totals = Mapping[str, float]
 
@@ -61,20 +68,21 @@ def check_whole_tables(data: Benchmark, source: Source, problems: Problems) -> b
     """Refuse a table that is out of scale with the others. Returns whether all are in scale."""
     parts = _parts(data)
     levels = {name: _over(sum(top.values()), sum(bottom.values())) for name, (top, bottom) in parts.items()}
-    blamed = set()
-    for name, off in _offs(levels).items():
-        ratio = RATIOS[name]
-        is_impossible = ratio.is_share and levels[name] > 1
-        if 1 / UNUSUAL <= off <= UNUSUAL or (table := _likeliest(name, levels)) in blamed:
-            continue
-        where, evidence, slip = source.where(table), _evidence(name, levels[name], table), off ** ratio.powers[table]
-        blamed.add(table)
-        if is_impossible:
+    odd = {name: off for name, off in _offs(levels).items() if not 1 / UNUSUAL <= off <= UNUSUAL}
+    blamed = {_likeliest(name, levels): name for name in reversed(odd) if RATIOS[name].is_share}
+    for table, name in blamed.items():
+        where, evidence = source.where(table), _evidence(name, levels[name], table)
+        slip = odd[name] ** RATIOS[name].powers[table]
+        if levels[name] > 1:
             problems.add(where, f"{evidence}. The figures look {likely_slip(slip)}. Check their unit.")
-        elif ratio.is_share and off < 1 / CONTRADICTS:
+        elif odd[name] < 1 / CONTRADICTS:
             contradiction(source, problems, where, evidence, slip)
         else:
             unusual(source, where, evidence, slip)
+    if not blamed:
+        for name in odd:
+            _warn_of_pair(source, RATIOS[name], levels[name])
+        _check_dollars(data, parts, source)
     return not blamed
 
 
@@ -121,19 +129,22 @@ def check_parts(data: Benchmark, frames: Mapping[str, pd.DataFrame], source: Sou
         for key, off in list(_outliers(dict(tops.items()), dict(bottoms.items())).items())[:3]:
             evidence = f"with {other}, the {what} of {join_keys(key)} is {_figure(off)} times that in most regions"
             unusual(source, where(table, *key), evidence, off)
-    _check_dollars(data, parts, source)
+
+
+def _warn_of_pair(source: Source, ratio: Ratio, level: float) -> None:
+    """Either table may be at fault, or neither."""
+    message = f"{ratio.describe(level)}."
+    advice = "" if source.trusted else f" Check their units. {TRUST}"
+    source.warn(" and ".join(map(source.where, ratio.powers)), message + advice, aloud=not source.trusted)
 
 
 def _check_dollars(data: Benchmark, parts: Mapping[str, tuple[Totals, Totals]], source: Source) -> None:
     """Tables that agree may still be in thousands or in another currency, while the results will say dollars."""
     price = 100 * _over(sum(parts["milk"][0].values()), sum(parts["solids"][1].values()))
     rent = _over(sum(parts["land"][0].values()), float(data.crop_acres.sum()))
-    if not 1 / 5 <= price / USUAL_MILK_PRICE <= 5:
-        evidence = (
-            f"with milk_shipments, milk is worth {_figure(price)} a hundredweight, which results will call dollars"
-        )
-        unusual(source, source.where("component_values"), evidence, price / USUAL_MILK_PRICE)
-    elif not 1 / 20 <= rent / USUAL_RENT <= 20:
+    if price < MILK_PRICE.usual / 5 or price > 5 * MILK_PRICE.usual:
+        _warn_of_pair(source, MILK_PRICE, price)
+    elif rent < USUAL_RENT / 20 or rent > 20 * USUAL_RENT:
         unusual(source, source.where("cropland_rent"), f"the mean rent is {_figure(rent)} an acre", rent / USUAL_RENT)
 
 
@@ -204,11 +215,8 @@ def _likeliest(name: str, levels: Totals) -> str:
 
 
 def _evidence(name: str, level: float, table: str) -> str:
-    ratio = RATIOS[name]
-    others = some(other for other in ratio.powers if other != table)
-    return (
-        f"{ratio.words.format(_figure(level))}, where about {ratio.usual:,g} is usual. It is out of scale with {others}"
-    )
+    others = " and ".join(other for other in RATIOS[name].powers if other != table)
+    return f"it is out of scale with {others}: {RATIOS[name].describe(level)}"
 
 
 def _outliers(tops: Mapping[Any, float], bottoms: Mapping[Any, float]) -> dict[Any, float]:

@@ -31,12 +31,13 @@ def parse(experiment: Procedure, arguments: Sequence[str] | None) -> argparse.Na
     repeated: dict[str, Any] = {"action": "append", "default": []}
 
     add = parser.add_argument_group("input and output").add_argument
-    add("--data", metavar="PATH", type=_path, help="a folder of CSV or xlsx tables, or a workbook (default: built in)")
+    add("--data", metavar="PATH", type=_path, help="a folder of tables, a workbook or a GDX file (default: built in)")
     add("--trust-data", action="store_true", help="the figures are meant, though their size suggests a slip of units")
     add("--set", metavar="NAME=VALUE", help="change a parameter, or one element as NAME.KEY=VALUE", **repeated)
     add("--scenario", metavar="FILE", help="settings as TOML, or a built-in scenario; later ones win", **repeated)
     add("--out", metavar="DIR", type=_path, help="write results.csv and run.json")
     add("--report", action="store_true", help="with --out: also report.html, results.xlsx and the figures")
+    add("--gdx", action="store_true", help="with --out: also results.gdx, for GAMS (needs the extra `gams`)")
 
     add = parser.add_argument_group("solving").add_argument
     add("--solver", metavar="NAME", help=f"{', '.join(ROUTES)} or a Pyomo solver (default: {Solver.name})")

@@ -76,10 +76,10 @@ def _place_in_a_model(error: Exception) -> str | None:
 
 
 def _run(experiment: Procedure, given: Namespace) -> int:
-    if given.report and given.out is None:
-        raise InputError("--report needs a folder to write to. Add --out DIR.")
+    if (given.report or given.gdx) and given.out is None:
+        raise InputError(f"--{'report' if given.report else 'gdx'} needs a folder to write to. Add --out DIR.")
     if given.out is not None:
-        files.check_destination(given.out, given.data, given.report)
+        files.check_destination(given.out, given.data, given.report, given.gdx)
     layers = [*experiment.scenario_layers(given.scenario), Layer("--set", assignments("--set", given.set))]
     options = solver_options(given.solver_option)
     job = experiment.prepare(given.data, layers, given.solver, options=options, form=given.form, log=given.solver_log)
@@ -100,7 +100,7 @@ def _run(experiment: Procedure, given: Namespace) -> int:
         print(finished.text)
         return SOLVED if finished.passed else NO_EQUILIBRIUM
     listings = inspection.listings()
-    written = files.write(result, given.out, given.report) if given.out is not None else []
+    written = files.write(result, given.out, given.report, given.gdx) if given.out is not None else []
     job.pool.forget_finished()
     print(text.render(result), *listings, sep="\n\n")
     if written:

@@ -18,16 +18,20 @@ from milkshed.common.hashes import file_hash
 from milkshed.common.locking import locked
 from milkshed.common.staging import SCRATCH, cannot_write, file_stem, files_under, staged
 from milkshed.common.staging import write_text as write_text
+from milkshed.output.gdx import GDX_FILE, write_results
 from milkshed.output.ownership import RECORD, EarlierRun, sealed
 from milkshed.results import RESULT_COLUMNS, Result, join_keys
+from milkshed.tables.gdx import library
 
 REPORT_FILES = ("report.html", "results.xlsx", "figures/")
 FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def check_destination(folder: Path, data: Path | None = None, report: bool = False) -> None:
+def check_destination(folder: Path, data: Path | None = None, report: bool = False, gdx: bool = False) -> None:
     """Refuse a folder that cannot or must not be written, before any time is spent on solving. Creates nothing."""
+    if gdx:
+        library()
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise cannot_write(folder, f"{nearest} is not a folder. Name a folder")
@@ -41,16 +45,18 @@ def check_destination(folder: Path, data: Path | None = None, report: bool = Fal
         if data and data.exists() and folder.exists() and folder.samefile(data) and not earlier.record:
             raise cannot_write(folder, f"it holds this run's data. Choose another folder, such as {folder / 'out'}")
         if not any(folder.glob(f"{SCRATCH}*")):  # a killed run's swap is mended, and then judged, when this one writes
-            earlier.require_ours(["results.csv", RECORD, *(REPORT_FILES if report else ())])
+            earlier.require_ours(["results.csv", RECORD, *(REPORT_FILES if report else ()), *[GDX_FILE] * gdx])
 
 
-def write(result: Result, folder: Path, report: bool) -> list[Path]:
+def write(result: Result, folder: Path, report: bool, gdx: bool = False) -> list[Path]:
     """Save a result, replacing what an earlier run saved in the folder. Returns the files written."""
-    check_destination(folder, result.data_path)
+    check_destination(folder, result.data_path, gdx=gdx)
     inputs = inputs_in(folder, result)
     obsolete: list[str] = []
     with staged(folder, obsolete) as stage:
         write_tables(result, stage)
+        if gdx:
+            write_results(result.results_in_parts(), stage / GDX_FILE)
         if report:
             from milkshed.output.report import write_report
 
@@ -84,7 +90,9 @@ def inputs_in(folder: Path, result: Result) -> set[str]:
 def superseded(earlier: EarlierRun, experiment: str | None, kept: Set[str]) -> list[str]:
     """The last run's files that must go. Another experiment's tables may be input, so only its report does."""
     is_rerun = earlier.record.get("experiment") == experiment
-    names = [name for name in earlier.files if name not in kept and (is_rerun or name.startswith(REPORT_FILES))]
+    names = [
+        name for name in earlier.files if name not in kept and (is_rerun or name.startswith((*REPORT_FILES, GDX_FILE)))
+    ]
     for name in [name for name in names if not earlier.is_unchanged(name)]:
         names.remove(name)
         logging.getLogger("milkshed").warning(

@@ -7,15 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from milkshed.results import RESULT_COLUMNS
-from milkshed.tables.gdx import LONGEST_LABEL, Symbol, library, write_gdx
+from milkshed.tables.gdx import LONGEST_LABEL, Symbol, write_gdx
 
-FILE = "results.gdx"
+GDX_FILE = "results.gdx"
 COLUMNS = RESULT_COLUMNS[3:]
 NO_KEY = "-"  # fills the indices that a row lacks, as a national total does
-
-
-def require_library() -> None:
-    library()
 
 
 def write_results(parts: Iterable[pd.DataFrame], path: Path) -> None:

@@ -58,7 +58,10 @@ RATIOS = {
     ),
 }
 MILK_PRICE = Ratio(
-    "milk is worth {} a hundredweight, which the results will call dollars", 18, {"component_values": 1, "milk_shipments": -1}, False
+    "milk is worth {} a hundredweight, which the results will call dollars",
+    18,
+    {"component_values": 1, "milk_shipments": -1},
+    False,
 )
 
 Totals = Mapping[str, float]

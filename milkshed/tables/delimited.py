@@ -9,7 +9,7 @@ from itertools import groupby
 
 from milkshed.errors import InputError
 from milkshed.tables.cells import Grid, check_size, quoted
-from milkshed.tables.problems import Warn
+from milkshed.tables.problems import Warn, log_warning
 
 SAVE_AS_UTF8 = "Save it as 'CSV UTF-8' or as xlsx."
 
@@ -28,7 +28,7 @@ _NOT_WESTERN = re.compile(
 _SEP_LINE = re.compile(r'"?sep=([^\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
-def decode(raw: bytes, file_name: str, warn: Warn) -> str:
+def decode(raw: bytes, file_name: str, warn: Warn = log_warning) -> str:
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
         raise InputError(f"it is a workbook, an archive or a PDF under a text file's name. {SAVE_AS_UTF8}")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)

@@ -1,5 +1,6 @@
 """Collecting what is wrong with the input, so that one run reports all of it."""
 
+import logging
 from collections import Counter
 from typing import Protocol
 
@@ -11,6 +12,11 @@ TRUST = "If the figures are meant, add --trust-data (trust_data=True in Python).
 
 class Warn(Protocol):
     def __call__(self, where: str, message: str, aloud: bool = True) -> None: ...
+
+
+def log_warning(where: str, message: str, aloud: bool = True) -> None:
+    if aloud:
+        logging.getLogger("milkshed").warning("%s", f"{where}: {message}" if where else message)
 
 
 class Problems:

@@ -1,7 +1,6 @@
 """Where the tables come from: a folder, a workbook, a GDX file or one table's file."""
 
 import hashlib
-import logging
 import os
 from collections.abc import Iterable
 from functools import cached_property
@@ -21,7 +20,7 @@ from milkshed.tables.gdx import Gdx
 from milkshed.tables.header import filled_rows
 from milkshed.tables.layout import Block, cut_block, find_header
 from milkshed.tables.places import UNREADABLE_SUFFIXES, Company, Location, is_book, is_gdx, naming
-from milkshed.tables.problems import TRUST, Problems
+from milkshed.tables.problems import TRUST, Problems, log_warning
 from milkshed.tables.schema import Table
 from milkshed.tables.totals import find_totals
 from milkshed.tables.workbook import Workbook
@@ -64,8 +63,7 @@ class Source:
         self._accounted_for.add(where)
         if line not in self.warnings:
             self.warnings.append(line)
-            if aloud and not self._is_quiet:
-                logging.getLogger("milkshed").warning("%s", line)
+            log_warning(where, message, aloud and not self._is_quiet)
 
     def doubt(self, where: str, message: str, problems: Problems) -> None:
         """Refuse what is almost surely a slip. If the user vouches for the data, only warn."""

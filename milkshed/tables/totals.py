@@ -40,7 +40,7 @@ def find_totals(frame: pd.DataFrame, table: Table) -> Iterator[tuple[int, str, b
         groups = np.zeros(len(frame), dtype=np.int64)  # the rows that differ in this column alone
         for other in (other for other in keys if other != column):
             groups = pd.factorize(groups * len(frame) + codes[other][0])[0]
-        yield from _in_column(column, *codes[column], groups, figures, frame.index)
+        yield from _in_column(column, codes[column][0], codes[column][1], groups, figures, frame.index)
 
 
 def _in_column(

@@ -60,7 +60,7 @@ _BRACKETED = re.compile(r"([^(\[]+)[(\[](.+)[)\]]")
 class Amount(NamedTuple):
     """`1,000 lb` is 1,000 of a weight whose size is 0.45 kg."""
 
-    count: float = 1.0
+    multiple: float = 1.0
     kind: str = ""
     size: float = 1.0
 
@@ -147,7 +147,7 @@ def factor_for(stated: str, column: Column) -> float:
 
 def _conversion(given: Unit, wanted: Unit) -> float | None:
     def ratio(one: Amount, other: Amount) -> float:
-        return one.count / other.count * (one.size / other.size if one.kind else 1.0)
+        return one.multiple / other.multiple * (one.size / other.size if one.kind else 1.0)
 
     if given.of.kind not in ("", wanted.of.kind) or given.per.kind not in ("", wanted.per.kind):
         return None
@@ -168,6 +168,6 @@ def other_unit_in(remark: str, column: Column) -> str | None:
         if len(word) < 2 or word in ("mill", "bill", "100"):
             continue
         kind, size = _MEASURES.get(word, ("", 0.0))
-        if (_multiple(word) or wanted.of.count) != wanted.of.count or (kind and sizes.get(kind, size) != size):
+        if (_multiple(word) or wanted.of.multiple) != wanted.of.multiple or (kind and sizes.get(kind, size) != size):
             return word
     return None

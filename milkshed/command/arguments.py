@@ -11,7 +11,6 @@ from milkshed.errors import InputError
 from milkshed.parameters import number_or_text
 from milkshed.parameters.scenarios import description
 from milkshed.running.procedure import Flag, Procedure
-from milkshed.solving import Solver
 from milkshed.solving.catalogue import ROUTES
 from milkshed.solving.forms import FORMS
 
@@ -40,7 +39,7 @@ def parse(experiment: Procedure, arguments: Sequence[str] | None) -> argparse.Na
     add("--gdx", action="store_true", help="with --out: also results.gdx, for GAMS (needs the extra `gams`)")
 
     add = parser.add_argument_group("solving").add_argument
-    add("--solver", metavar="NAME", help=f"{', '.join(ROUTES)} or a Pyomo solver (default: {Solver.name})")
+    add("--solver", metavar="NAME", help=f"{', '.join(ROUTES)} or a Pyomo solver (default: ipopt, or newton if large)")
     add("--solver-option", metavar="NAME=VALUE", help="pass an option to the solver", **repeated)
     add("--solver-log", action="store_true", help="show the solver's own log")
     add("--form", choices=list(FORMS), help="pose complementarity to an NLP solver this way only")

@@ -123,7 +123,7 @@ class Procedure:
         settings = Settings(self.parameters, layers)
         builtin = self.dataset.folder if self.dataset else Path(__file__).parent.parent
         source = Source(builtin, builtin=True) if data is None else Source(Path(data))
-        return Job(source, settings, Solver(solver or Solver.name, **how), solver_is_named=solver is not None)
+        return Job(source, settings, Solver(solver or None, **how), solver_is_named=solver is not None)
 
     def chosen(self, flags: Mapping[str, Any]) -> dict[str, Any]:
         """The value of each of the runner's own flags."""

@@ -20,7 +20,6 @@ MOST_SOLVES_LISTED = 200
 
 def run_record(name: str, title: str, job: Job, flags: Mapping[str, Any], seconds: float) -> dict[str, Any]:
     solutions = [solution for _, solution in job.solves]
-    ran = [solution.solver for solution in solutions]
     inputs = job.data.hashes | {
         path.name: file_hash(path) for path in flags.values() if isinstance(path, Path) and path.is_file()
     }
@@ -28,7 +27,7 @@ def run_record(name: str, title: str, job: Job, flags: Mapping[str, Any], second
         "format": FORMAT,
         "experiment": name,
         "title": title,
-        "solver": job.solver.name if job.solver.name in ran or not ran else ran[0],
+        "solver": _main_solver(job),
         "solver_options": dict(job.solver.options),
         "residual": max((solution.residual for solution in solutions), default=None),
         "seconds": seconds,
@@ -47,13 +46,22 @@ def run_record(name: str, title: str, job: Job, flags: Mapping[str, Any], second
     }
 
 
+def _main_solver(job: Job) -> str:
+    """The solver that found the counterfactual or, in a run without one, the first choice if it found anything."""
+    first_choice, ran = job.solver.name or "ipopt", [solution.solver for _, solution in job.solves]
+    main = [solution.solver for label, solution in job.solves if label.startswith("counterfactual")]
+    return main[0] if main else first_choice if first_choice in ran or not ran else ran[0]
+
+
 def stage_counts(solutions: Sequence[Solution]) -> dict[str, int]:
     return dict(Counter(f"{stage.solver} {stage.form}" for solution in solutions for stage in solution.stages))
 
 
 def _described(solution: Solution) -> dict[str, Any]:
     stages = [asdict(stage) for stage in solution.stages]
-    return {"solver": solution.solver, "residual": solution.residual, "seconds": solution.seconds, "stages": stages}
+    return {"solver": solution.solver, "residual": solution.residual, "seconds": solution.seconds, "stages": stages} | (
+        {"redundant": list(solution.redundant)} if solution.redundant else {}
+    )
 
 
 def _versions(solutions: Sequence[Solution]) -> dict[str, str | None]:

@@ -1,6 +1,7 @@
 """A model translated to casadi once, and kept for as long as its equations stay the same."""
 
 import weakref
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -17,8 +18,9 @@ from milkshed.common.names import some
 from milkshed.errors import SolveError
 from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.solution import Vector
-from milkshed.solving.system import System, is_variable
+from milkshed.solving.system import System, is_variable, require_model
 from milkshed.solving.translate import Graph
+from milkshed.solving.units import shares
 
 _MODELS_KEPT = 8
 _cache: weakref.WeakKeyDictionary[Model, "Compiled"] = weakref.WeakKeyDictionary()
@@ -40,9 +42,9 @@ class Numbers:
 class Compiled:
     """`terms` stacks the rows' bodies, the pairs' levels and the pairs' margins; `cost` is minimised."""
 
-    def __init__(self, model: Model) -> None:
-        self.system = system = System(model)
-        graph = Graph()
+    def __init__(self, system: System, variables: Sequence[Any] = ()) -> None:
+        self.system = system
+        graph = Graph(variables)
 
         def nodes(items: Any, part: str) -> list[int]:
             return graph.add([getattr(item, part) for item in items], [item.component for item in items])
@@ -54,6 +56,7 @@ class Compiled:
         self.x, self.p = layers.x, layers.p
         self.terms, self.cost, *limits = map(layers.take, (terms, cost, *bounds))
         self.jacobian = layers.jacobian(terms)
+        self.height, self.sizes, self.has_kinks = len(terms), layers.sizes(terms + cost), layers.has_kinks
         self.variables, self.inputs, self._named = graph.variables, graph.inputs, graph.named
         self.conditions = graph.conditions
         self._watched = [*self.variables, *filter(is_variable, self.inputs), *system.paired_variables]
@@ -62,10 +65,16 @@ class Compiled:
         rows, pairs = len(system.rows), len(system.pairs)
         self.rows, self.levels, self.margins = slice(0, rows), slice(rows, rows + pairs), slice(rows + pairs, None)
         self.evaluate = NumpyFunction(ca.Function("terms", [self.x, self.p], [self.terms, self.cost]))
+        if any(ca.depends_on(limit, self.x) for limit in limits):
+            ends = zip([*system.rows * 2, *system.pairs * 2], ca.vertsplit(ca.vertcat(*limits)), strict=True)
+            moving = next(statement.component.name for statement, end in ends if ca.depends_on(end, self.x))
+            raise SolveError(f"{moving} has a variable in a bound. Fix it, or write two inequalities.")
         self._limits = NumpyFunction(ca.Function("limits", [self.p], limits))
         column = {id(variable): i for i, variable in enumerate(self.variables)}
         # The column of each pair's variable, or -1 where its level is an expression.
         self.pair_columns = np.array([column.get(id(pair.level), -1) for pair in system.pairs], dtype=int)
+        self.term_columns = np.full(self.height, -1)
+        self.term_columns[self.levels] = self.pair_columns
         self.built: dict[Any, Any] = {}  # what each solver derives from this translation
         self.last_solved: tuple[Vector, Vector] | None = None  # (x, p)
         self._constant_bounds: tuple[list[Any], tuple[Vector, Vector]] | None = None
@@ -83,12 +92,22 @@ class Compiled:
 
     @cached_property
     def gradient(self) -> Any:
-        return ca.gradient(self.cost, self.x)
+        return ca.densify(ca.gradient(self.cost, self.x))
 
     @cached_property
     def derivatives(self) -> Any:
         """(x, p) -> the terms' Jacobian and the cost's gradient."""
         return ca.Function("derivatives", [self.x, self.p], [self.jacobian, self.gradient])
+
+    @cached_property
+    def slopes(self) -> NumpyFunction:
+        """The same as arrays: the Jacobian's values at `entries`, and the whole gradient."""
+        return NumpyFunction(self.derivatives)
+
+    @cached_property
+    def entries(self) -> tuple[Any, Any]:
+        rows, columns = self.jacobian.sparsity().get_triplet()
+        return np.array(rows, dtype=int), np.array(columns, dtype=int)
 
     @cached_property
     def curvature(self) -> Any:
@@ -100,7 +119,7 @@ class Compiled:
     @cached_property
     def varies(self) -> Any:
         """Whether each term holds a free variable."""
-        return np.bincount(np.array(self.jacobian.sparsity().row(), dtype=int), minlength=self.terms.numel()) > 0
+        return np.bincount(self.entries[0], minlength=self.height) > 0
 
     @cached_property
     def equations(self) -> list[int]:
@@ -153,13 +172,25 @@ class Compiled:
         )
         return float(np.abs(np.concatenate(gaps)).max(initial=0.0))
 
+    def shares(self, x: Vector, numbers: Numbers, terms: Vector | None = None) -> Vector:
+        """How far each row and then each pair is from holding, as a share of its own terms."""
+        terms = self.evaluate(x, numbers.p)[0] if terms is None else terms
+        sizes, bounded = self.sizes.of_terms(x, numbers.p)[:-1], self.levels.stop
+        lower, upper = (
+            np.append(numbers.row_lower, numbers.pair_lower),
+            np.append(numbers.row_upper, numbers.pair_upper),
+        )
+        margins, margin_sizes = (np.append(np.zeros(self.rows.stop), part[bounded:]) for part in (terms, sizes))
+        return shares(lower, terms[:bounded], upper, margins, sizes[:bounded], margin_sizes)
+
 
 def compile_model(model: Model) -> Compiled:
     """The model's translation, made anew if an equation was edited or a variable fixed or freed."""
+    require_model(model)
     compiled = _cache.pop(model, None)
     if compiled is None or not compiled.describes(model):
         with PauseGC():  # translation makes many small objects and no garbage
-            compiled = Compiled(model)
+            compiled = Compiled(System(model))
     _cache[model] = compiled
     # A rule that refers to its model keeps the model alive through this cache, so weak keys are not enough.
     if len(_cache) > _MODELS_KEPT:

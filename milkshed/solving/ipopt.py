@@ -9,15 +9,20 @@ import numpy as np
 from milkshed.errors import InputError
 from milkshed.solving.compiled import Compiled, Numbers
 from milkshed.solving.forms import IPOPT_OPTIONS, PRODUCTS, SMOOTHED, Form
-from milkshed.solving.newton import selector
 from milkshed.solving.optimality import Branch
 from milkshed.solving.solution import Attempt, Vector
 
 
 class Ipopt:
+    name = "ipopt"
+
     def __init__(self, options: Mapping[str, Any], log: bool) -> None:
         self.options = {"print_level": 5 if log else 0, "sb": "no" if log else "yes"} | IPOPT_OPTIONS
         self.options |= options
+
+    def check_options(self) -> None:
+        x = ca.SX.sym("x")
+        _run(_ipopt({"x": x, "f": x * x}, {}, self.options), 1)
 
     def solve_form(self, compiled: Compiled, numbers: Numbers, x: Vector, form: Form, looseness: float) -> Attempt:
         lowers, uppers = (np.flatnonzero(np.isfinite(bound)) for bound in (numbers.pair_lower, numbers.pair_upper))
@@ -73,6 +78,20 @@ class Ipopt:
         if key not in compiled.built:
             compiled.built[key] = reformulate().solver(self.options)
         return compiled.built[key]
+
+
+def selector(height: int, width: int, rows: Any, columns: Any) -> Any:
+    """A sparse matrix with ones at the given places."""
+    return ca.DM.ones(ca.Sparsity.triplet(height, width, [int(i) for i in rows], [int(j) for j in columns]))
+
+
+def _ipopt(problem: Any, settings: dict[str, Any], options: Mapping[str, Any]) -> Any:
+    settings = settings | {"print_time": False, "show_eval_warnings": False, "ipopt": dict(options)}
+    try:
+        return ca.nlpsol("ipopt", "ipopt", problem, settings)
+    except RuntimeError as error:
+        reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
+        raise InputError(f"Ipopt rejected a solver option ({reason}). Check its name and value.") from None
 
 
 def _run(solver: Any, size: int, **arguments: Vector) -> Attempt:
@@ -154,12 +173,5 @@ class _Reformulation:
             "hess_lag": ca.Function("hess_lag", [w, given, weight, multipliers], [ca.triu(hessian)]),
             "no_nlp_grad": True,
             "calc_lam_p": False,
-            "print_time": False,
-            "show_eval_warnings": False,
-            "ipopt": dict(options),
         }
-        try:
-            return ca.nlpsol("ipopt", "ipopt", {"x": w, "p": given, "f": objective, "g": constraints}, settings)
-        except RuntimeError as error:
-            reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
-            raise InputError(f"Ipopt rejected a solver option ({reason}). Check its name and value.") from None
+        return _ipopt({"x": w, "p": given, "f": objective, "g": constraints}, settings, options)

@@ -14,6 +14,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from milkshed.solving.sizes import Sizes, Step
+
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "product": ca.times,
     "division": ca.rdivide,
@@ -41,6 +43,7 @@ _SLOPES: dict[str, Callable[..., tuple[Any, ...]]] = {
     "exp": lambda value, a: (value,),
     "log": lambda value, a: (1 / a,),
 }
+_KINKS = ("if", "max", "min", "abs", "ceil", "floor")
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ class _Batch:
     arguments: list[list[int]]  # by argument; for sums, one list of all their terms
     operands: list[Any]
     values: Any
-    adder: Any = None  # for sums: which term belongs to which
+    owners: Any = None  # for sums: which term belongs to which, as a list and as a matrix
+    adder: Any = None
 
 
 class Layers:
@@ -65,7 +69,8 @@ class Layers:
     ) -> None:
         self.x, self.p = ca.SX.sym("x", len(variables)), ca.SX.sym("p", len(inputs))
         # Spare rows keep the pool a true column, however few leaves there are.
-        self._pool = ca.vertcat(self.x, self.p, ca.SX(ca.DM([*constants, 0.0, 0.0])))
+        self._constants = [*constants, 0.0, 0.0]
+        self._pool = ca.vertcat(self.x, self.p, ca.SX(ca.DM(self._constants)))
         self._leaves = self._pool.numel()
         leaves = [*variables, *inputs, *constants.values()]
         self._position = np.zeros(len(depths), dtype=int)
@@ -86,6 +91,21 @@ class Layers:
         """A column of these nodes' expressions."""
         return self._pool[self._positions(nodes)] if len(nodes) else ca.SX(0, 1)
 
+    def sizes(self, nodes: Sequence[int]) -> Sizes:
+        steps, start = [], self._leaves
+        for batch in (batch for layer in self._layers for batch in layer):
+            arguments = [np.array(positions, dtype=int) for positions in batch.arguments]
+            steps.append(Step(batch.operation, arguments, slice(start, start + batch.values.numel()), batch.owners))
+            start += batch.values.numel()
+        return Sizes(self._constants, steps, self._position[list(nodes)])
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether some term switches from one branch to another as the variables move."""
+        batches = (batch for layer in self._layers for batch in layer)
+        switches = [b.operands[0] if b.operation == "if" else b.values for b in batches if b.operation in _KINKS]
+        return any(ca.depends_on(switch, self.x) for switch in switches)
+
     def jacobian(self, nodes: Sequence[int]) -> Any:
         size = self.x.numel()
         if not (size and nodes):
@@ -104,10 +124,10 @@ class Layers:
             operands = [self._pool[positions] for positions in arguments]
             return _Batch(operation, arguments, operands, ca.densify(OPERATIONS[operation](*operands)))
         terms = self._positions([node for key in keys for node in key[1:]])
-        owners = np.repeat(np.arange(len(keys)), [len(key) - 1 for key in keys]).tolist()
-        adder = ca.SX.ones(ca.Sparsity(len(keys), len(terms), list(range(len(terms) + 1)), owners))
+        owners = np.repeat(np.arange(len(keys)), [len(key) - 1 for key in keys])
+        adder = ca.SX.ones(ca.Sparsity(len(keys), len(terms), list(range(len(terms) + 1)), owners.tolist()))
         values = ca.densify(ca.mtimes(adder, self._pool[terms])) if terms else ca.SX.zeros(len(keys))
-        return _Batch(operation, [terms], [], values, adder)
+        return _Batch(operation, [terms], [], values, owners, adder)
 
 
 def _chain_rule(batch: _Batch, gradients: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Sparse linear solves, for a sequence of matrices with one pattern. Each gives None if the matrix is singular."""
+"""Linear solves, for a sequence of matrices with one pattern. Each gives None if the matrix is singular."""
 
 from typing import Any
 
@@ -9,15 +9,47 @@ from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.solution import Vector
 
 # Loading scipy beside Pyomo takes about a second, which a few solves of a small system never earn back.
-SMALL = 20_000
+SMALL, MOST_FILL = 2_000, 200_000
+DENSE = 150
 
 
-def linear_solver(sparsity: Any, is_reused: bool) -> "SparseQR | SparseLU":
-    return SparseLU(sparsity) if is_reused or sparsity.nnz() > SMALL else SparseQR(sparsity)
+class Pattern:
+    """The places of a square matrix's entries, column by column. Entries given for the same place are added."""
+
+    def __init__(self, rows: Any, columns: Any, size: int) -> None:
+        places, self._place = np.unique(columns * size + rows, return_inverse=True)
+        self.size, self.rows, self.columns = size, places % size, places // size
+        self.starts = np.searchsorted(self.columns, np.arange(size + 1))
+
+    def assembled(self, entries: Vector) -> Vector:
+        return np.bincount(self._place, entries, self.rows.size)
+
+
+def linear_solver(pattern: Pattern, is_reused: bool) -> "DenseLU | SparseQR | SparseLU":
+    if pattern.size <= DENSE:
+        return DenseLU(pattern)
+    # QR works on the pattern of A'A, in which each row of A becomes a full square.
+    is_small = pattern.size <= SMALL and (np.bincount(pattern.rows) ** 2).sum() <= MOST_FILL
+    return SparseQR(pattern) if is_small and not is_reused else SparseLU(pattern)
+
+
+class DenseLU:
+    def __init__(self, pattern: Pattern) -> None:
+        self._pattern = pattern
+
+    def solve(self, entries: Vector, right: Vector) -> Vector | None:
+        matrix = np.zeros((right.size, right.size))
+        matrix[self._pattern.rows, self._pattern.columns] = entries
+        try:
+            first = np.linalg.solve(matrix, right)
+            return _if_finite(first + np.linalg.solve(matrix, right - matrix @ first))
+        except np.linalg.LinAlgError:
+            return None
 
 
 class SparseQR:
-    def __init__(self, sparsity: Any) -> None:
+    def __init__(self, pattern: Pattern) -> None:
+        sparsity = ca.Sparsity(pattern.size, pattern.size, pattern.starts.tolist(), pattern.rows.tolist())
         matrix, right = ca.MX.sym("matrix", sparsity), ca.MX.sym("right", sparsity.size1())
         self._solve = NumpyFunction(ca.Function("solve", [matrix, right], [ca.solve(matrix, right, "qr")]))
 
@@ -31,11 +63,11 @@ class SparseQR:
 class SparseLU:
     """SuperLU. Its own ordering costs several times the factorisation, so one is found at the start and kept."""
 
-    def __init__(self, sparsity: Any) -> None:
+    def __init__(self, pattern: Pattern) -> None:
         from scipy.sparse import csc_array
 
-        starts, rows = (np.array(part, dtype=np.intc) for part in sparsity.get_ccs())
-        self._positions = csc_array((np.arange(1.0, rows.size + 1), rows, starts), shape=sparsity.shape)
+        starts, rows = pattern.starts.astype(np.intc), pattern.rows.astype(np.intc)
+        self._positions = csc_array((np.arange(1.0, rows.size + 1), rows, starts), shape=(pattern.size,) * 2)
         self._matrix: Any = None
 
     def solve(self, entries: Vector, right: Vector) -> Vector | None:

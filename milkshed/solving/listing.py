@@ -11,6 +11,7 @@ from milkshed.algebra import Model, Term
 from milkshed.common.names import join_keys
 from milkshed.errors import SolveError
 from milkshed.solving.compiled import compile_model
+from milkshed.solving.failure import not_holding
 from milkshed.solving.residual import DomainError, Evaluator, describe, violations
 from milkshed.solving.solution import TOLERANCE
 from milkshed.solving.structure import require_square
@@ -31,7 +32,10 @@ def check(model: Model, is_benchmark: bool) -> tuple[str, bool]:
         lines.append(str(error))
         passed = False
     worst = violations(system, compiled.variables)
-    off = [violation for violation in worst if violation.size > TOLERANCE]
+    try:
+        off = not_holding(compiled, compiled.numbers(), compiled.values())
+    except SolveError:  # a parameter has no value, and the violations name it
+        off = [violation for violation in worst if violation.size > TOLERANCE]
     point = "benchmark" if is_benchmark else "starting point"
     if not off:
         lines.append(f"Every equation holds at the {point}: the residual is {worst[0].size if worst else 0:.1e}.")

@@ -6,12 +6,14 @@ duals one sign. Complementarity pairs are held on the side that binds, so the op
 
 from dataclasses import dataclass
 
-import casadi as ca
 import numpy as np
 
+from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.compiled import Compiled, Numbers
-from milkshed.solving.newton import Box, PairedSystem
-from milkshed.solving.solution import Attempt, Vector
+from milkshed.solving.paired import Box, PairedSystem, Point
+from milkshed.solving.solution import TOLERANCE, Attempt, Vector
+
+MOST_FOR_CURVATURE = 500  # variables and constraints, since that test uses dense matrices
 
 
 @dataclass(frozen=True)
@@ -40,39 +42,70 @@ def branch_at(compiled: Compiled, numbers: Numbers, x: Vector) -> Branch:
 
 
 def _conditions(compiled: Compiled) -> PairedSystem:
-    """x pairs with the Lagrangian's gradient, and each term with its multiplier."""
+    """In z = (x, multipliers): x pairs with the Lagrangian's gradient, and each term with its multiplier."""
     if "optimality" not in compiled.built:
-        n, m = compiled.x.numel(), compiled.terms.numel()
-        z, p = ca.MX.sym("z", n + m), ca.MX.sym("p", compiled.p.numel())
-        x, multipliers = ca.vertsplit(z, [0, n, n + m])
-        terms = compiled.evaluate.function(x, p)[0]
-        jacobian, gradient = compiled.derivatives(x, p)
-        hessian = compiled.curvature(x, p, 1, -multipliers)
-        sides = ca.vertcat(x, terms), ca.vertcat(gradient - ca.mtimes(jacobian.T, multipliers), multipliers)
-        on_levels = ca.horzcat(ca.vertcat(ca.MX.eye(n), jacobian), ca.MX(n + m, m))
-        on_margins = ca.vertcat(ca.horzcat(hessian, -jacobian.T), ca.horzcat(ca.MX(m, n), ca.MX.eye(m)))
-        compiled.built["optimality"] = PairedSystem(z, p, sides, (on_levels, on_margins))
+        n, m = len(compiled.variables), compiled.height
+        rows, columns = compiled.entries
+        curvature, gradient = NumpyFunction(compiled.curvature), compiled.slopes
+        curved = [np.array(part, dtype=int) for part in compiled.curvature.sparsity_out(0).get_triplet()]
+
+        def sides(z: Vector, p: Vector) -> Vector:
+            jacobian, slopes = gradient(z[:n], p)
+            pulls = np.where(z[n + rows] == 0, 0.0, jacobian * z[n + rows])
+            return np.concatenate(
+                [z[:n], compiled.evaluate(z[:n], p)[0], slopes - np.bincount(columns, pulls, n), z[n:]]
+            )
+
+        def sizes(z: Vector, p: Vector) -> Vector:
+            terms, slopes = compiled.sizes.with_slopes(z[:n], p, np.append(z[n:], 1.0))
+            return np.concatenate([np.abs(z[:n]), terms[:-1], slopes, np.abs(z[n:])])
+
+        def slopes(z: Vector, p: Vector) -> Vector:
+            jacobian = gradient(z[:n], p)[0]
+            return np.concatenate([np.ones(n), jacobian, curvature(z[:n], p, 1.0, -z[n:])[0], -jacobian, np.ones(m)])
+
+        own, multipliers = np.arange(n), n + np.arange(m)
+        compiled.built["optimality"] = PairedSystem(
+            sides,
+            sizes,
+            slopes,
+            rows=np.concatenate([own, n + rows, n + m + curved[0], n + m + columns, n + m + multipliers]),
+            columns=np.concatenate([own, columns, curved[1], n + rows, multipliers]),
+            unknown=np.concatenate([own, np.full(m + n, -1), multipliers]),
+            has_kinks=compiled.has_kinks,
+        )
     return compiled.built["optimality"]
 
 
-class Optimum:
+def optimum_at(compiled: Compiled, numbers: Numbers, attempt: Attempt) -> Point:
     """A solver's claimed optimum, with multipliers signed as the cost's change per unit rise in each bound."""
+    branch = branch_at(compiled, numbers, attempt.x)
+    free = np.full(branch.lower.size, np.inf)
+    lower, upper = np.append(branch.x_lower, branch.lower), np.append(branch.x_upper, branch.upper)
+    box = Box(lower, upper, np.append(numbers.x_lower, -free), np.append(numbers.x_upper, free))
+    multipliers = np.zeros(free.size) if attempt.multipliers is None else attempt.multipliers
+    # Solvers differ in the sign of their duals, so none is trusted: the sign that fits the conditions is taken.
+    points = [Point(_conditions(compiled), np.append(attempt.x, s * multipliers), numbers.p, box) for s in (1, -1)]
+    return min(points, key=lambda point: np.abs(point.gaps).sum())
 
-    def __init__(self, compiled: Compiled, numbers: Numbers, attempt: Attempt) -> None:
-        branch = branch_at(compiled, numbers, attempt.x)
-        self._system, self._p, self._size = _conditions(compiled), numbers.p, attempt.x.size
-        free = np.full(branch.lower.size, np.inf)
-        lower, upper = np.append(branch.x_lower, branch.lower), np.append(branch.x_upper, branch.upper)
-        self._box = Box(lower, upper, np.append(numbers.x_lower, -free), np.append(numbers.x_upper, free))
-        multipliers = np.zeros(free.size) if attempt.multipliers is None else attempt.multipliers
-        # Solvers differ in the sign of their duals, so none is trusted: the sign that fits the conditions is taken.
-        self._z = min((np.append(attempt.x, sign * multipliers) for sign in (1, -1)), key=self._residual)
-        self.residual = self._residual(self._z)
 
-    def _residual(self, z: Vector) -> float:
-        return self._system.residual(z, self._p, self._box)
-
-    def polish(self) -> Attempt:
-        z, self.residual, steps = self._system.solve(self._z, self._p, self._box)
-        self._z = z
-        return Attempt(z[: self._size], "polished", True, steps, z[self._size :])
+def curves_down(point: Point, size: int) -> bool:
+    """Whether the cost falls along some direction that keeps every binding constraint: a peak or a saddle."""
+    system, box, count = point.system, point.box, point.system.count
+    in_hessian = (system.rows >= count) & (system.rows < count + size) & (system.columns < size)
+    if count > MOST_FOR_CURVATURE or not point.slopes[in_hessian].any():
+        return False
+    units, matrix = point.units, np.zeros((2 * count, count))
+    matrix[system.rows, system.columns] = np.nan_to_num(point.slopes, posinf=0, neginf=0)
+    matrix = matrix[:, :size] * units.variables[:size]
+    hessian = matrix[count : count + size] * units.variables[:size, None]
+    # Each variable's own curvature is its yardstick, so that a small part of the objective counts like a large one.
+    balance = 1 / np.sqrt(np.where((largest := np.abs(hessian).max(axis=1)) > 0, largest, largest.max()))
+    hessian *= balance * balance[:, None]
+    if np.linalg.eigvalsh(hessian)[0] > -1e-6:
+        return False
+    binds = np.minimum(point.level - box.lower, box.upper - point.level) <= TOLERANCE * units.terms[:count]
+    held = np.vstack([matrix[:count][binds] * balance, np.zeros(size)])
+    _, strengths, directions = np.linalg.svd(held / (np.linalg.norm(held, axis=1, keepdims=True) + 1e-300))
+    free = directions[(strengths > 1e-12).sum() :]
+    return bool(np.linalg.eigvalsh(free @ hessian @ free.T).min(initial=0.0) < -1e-6)

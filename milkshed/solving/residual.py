@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core import expr as kinds
 from pyomo.core.base.expression import ExpressionData
 
 from milkshed.algebra import Term
+from milkshed.solving.solution import Vector
 from milkshed.solving.system import System
 from milkshed.solving.translate import deep_recursion
 
@@ -126,6 +128,19 @@ def violations(system: System, variables: Iterable[Any]) -> list[Violation]:
                 variable, -math.inf if lower is None else lower, variable, math.inf if upper is None else upper, 0.0
             )
     return sorted(found, key=lambda violation: -violation.size)
+
+
+def term_values(system: System) -> Vector:
+    """The rows' bodies, the pairs' levels and their margins, and then the cost. NaN where one is undefined."""
+    value, found = Evaluator().value, []
+    terms = [row.body for row in system.rows] + [p.level for p in system.pairs] + [p.margin for p in system.pairs]
+    with deep_recursion():
+        for term in (*terms, system.cost):
+            try:
+                found.append(value(term))
+            except DomainError:
+                found.append(math.nan)
+    return np.array(found, dtype=float)
 
 
 def margins(system: System, variables: Mapping[Any, Any]) -> dict[Any, float]:

@@ -25,7 +25,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Stage:
-    """One solver on one form, or a polish, with the residual that it left."""
+    """One solver on one form, or a polish, with the residual that it left, in the units that it was given."""
 
     solver: str
     form: str
@@ -37,9 +37,10 @@ class Stage:
 
 @dataclass(frozen=True)
 class Solution:
-    solver: str
-    residual: float
+    solver: str  # the one that found the point
+    residual: float  # the largest, as a share of its equation's terms
     seconds: float
     stages: tuple[Stage, ...]
     # With an objective: its change per unit rise in each constraint's right-hand side, as GAMS's marginals.
     duals: Mapping[Any, float] = field(default_factory=dict, repr=False)
+    redundant: tuple[str, ...] = ()  # the equations that were set aside, and that hold at the solution

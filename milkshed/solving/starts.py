@@ -8,7 +8,9 @@ import pyomo.environ as pyo
 from milkshed.algebra import Model
 from milkshed.errors import SolveError
 from milkshed.solving.compiled import compile_model
-from milkshed.solving.newton import solve_equilibrium
+from milkshed.solving.newton import newton
+from milkshed.solving.paired import equilibrium_at
+from milkshed.solving.solution import TOLERANCE
 from milkshed.solving.structure import require_square
 
 Point: TypeAlias = list[tuple[Any, float]]
@@ -34,7 +36,8 @@ def approach(model: Model, limit: int = 40) -> bool:
     except SolveError:  # the solve that follows explains this
         return False
     with np.errstate(all="ignore"):
-        attempt = solve_equilibrium(compiled, compiled.numbers(), compiled.values(), limit)
-    if attempt.converged:
-        compiled.load(attempt.x)
-    return attempt.converged
+        point, _ = newton(equilibrium_at(compiled, compiled.numbers(), compiled.values()), limit)
+        converged = point.residual <= TOLERANCE or bool(point.shares.max() <= TOLERANCE)
+    if converged:
+        compiled.load(point.z)
+    return converged

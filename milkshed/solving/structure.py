@@ -12,24 +12,39 @@ from milkshed.solving.residual import describe, violations
 from milkshed.solving.solution import Vector
 
 
-def require_square(compiled: Compiled) -> None:
-    """Without an objective, every free variable needs an equation or pair of its own, and the reverse."""
-    if compiled.has_objective or compiled.built.get("square"):
-        return
-    rows, columns = (np.array(part, dtype=int) for part in compiled.jacobian.sparsity().get_triplet())
+def _incidence(compiled: Compiled) -> tuple[Any, Any, tuple[int, int]]:
+    """Which variables each equation and pair holds."""
+    rows, columns = compiled.entries
     equations, pairs = len(compiled.equations), len(compiled.system.pairs)
     condition = np.full(compiled.terms.numel(), -1)
     condition[compiled.equations] = np.arange(equations)
     condition[compiled.levels] = condition[compiled.margins] = equations + np.arange(pairs)
     counted = condition[rows] >= 0
-    rows, columns, shape = condition[rows][counted], columns[counted], (equations + pairs, len(compiled.variables))
-    if shape[0] == shape[1] == ca.sprank(ca.Sparsity.triplet(*shape, rows.tolist(), columns.tolist())):
-        compiled.built["square"] = True
-        return
+    return condition[rows][counted], columns[counted], (equations + pairs, len(compiled.variables))
 
+
+def surplus(compiled: Compiled) -> int:
+    """How many more equations and pairs there are than free variables. Each variable must have one of its own."""
+    if compiled.has_objective:
+        return max(len(compiled.equations) - len(compiled.variables), 0)
+    if "surplus" not in compiled.built:
+        rows, columns, shape = _incidence(compiled)
+        if ca.sprank(ca.Sparsity.triplet(*shape, rows.tolist(), columns.tolist())) < shape[1]:
+            raise SolveError(why_not_square(compiled))
+        compiled.built["surplus"] = shape[0] - shape[1]
+    return compiled.built["surplus"]
+
+
+def require_square(compiled: Compiled) -> None:
+    if not compiled.has_objective and surplus(compiled):
+        raise SolveError(why_not_square(compiled))
+
+
+def why_not_square(compiled: Compiled) -> str:
     from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn
     from scipy.sparse import coo_matrix
 
+    rows, columns, shape = _incidence(compiled)
     by_row, by_column = dulmage_mendelsohn(coo_matrix((np.ones(rows.size), (rows, columns)), shape=shape))
     statements = [compiled.system.rows[i].component for i in compiled.equations]
     statements += [pair.component for pair in compiled.system.pairs]
@@ -53,7 +68,7 @@ def require_square(compiled: Compiled) -> None:
             "Deactivate an equation, or free a variable."
         )
     lines += _unbalanced_families(compiled, statements)
-    raise SolveError("\n".join(lines))
+    return "\n".join(lines)
 
 
 def _unbalanced_families(compiled: Compiled, statements: list[Any]) -> list[str]:
@@ -82,6 +97,10 @@ def starting_point(compiled: Compiled, numbers: Numbers, values: Vector) -> Vect
     inset = np.minimum(1e-2, (upper - lower) / 2)
     if compiled.violation(inside := np.clip(x, lower + inset, upper - inset), numbers) < np.inf:
         return inside
+    for unit in (1.0, 1e3, 1e-6, 1e6, 1e-12, 1e12):  # a variable without a value may be in any unit
+        guess = np.where(np.isnan(values) | (x == lower) | (x == upper), np.clip(unit, lower + unit, upper - unit), x)
+        if compiled.violation(guess := np.clip(guess, lower + inset * 1e-12, upper), numbers) < np.inf:
+            return guess
     compiled.load(x)
     undefined = [violation for violation in violations(compiled.system, ()) if violation.cause]
     raise SolveError(
@@ -91,13 +110,16 @@ def starting_point(compiled: Compiled, numbers: Numbers, values: Vector) -> Vect
 
 
 def other_starts(compiled: Compiled, numbers: Numbers, x: Vector) -> dict[str, Vector]:
-    """Where every form is drawn to the same local minimum, the paired variables may start on its other side."""
+    """A start may lie on a flat spot, or on the wrong side of a local minimum to which every method is drawn."""
     lower, upper = compiled.variable_bounds(numbers)
     bound = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, x))
     is_paired = np.isin(np.arange(x.size), compiled.pair_columns)
     far = bound + np.where(np.isfinite(lower), 10, -10) * (1 + np.abs(x - bound))
     starts = {"at the bounds": bound, "far from the bounds": np.clip(far, lower, upper)}
     starts = {where: np.where(is_paired, start, x) for where, start in starts.items()}
+    # Unequal moves, since a symmetric start can be as flat as the first.
+    move = np.where(x == 0, 1.0, np.abs(x)) * (0.5 + 0.4 * np.random.default_rng(0).random(x.size))
+    starts |= {"higher": np.minimum(x + move, (x + upper) / 2), "lower": np.maximum(x - move, (x + lower) / 2)}
     return {
         where: one for where, one in starts.items() if (one != x).any() and compiled.violation(one, numbers) < np.inf
     }

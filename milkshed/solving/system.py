@@ -7,6 +7,7 @@ from operator import is_
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
 from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpression
 from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.mpec import Complementarity
@@ -67,6 +68,7 @@ class System:
         self.pairs: list[Pair] = []
         self.paired_variables: list[Any] = []  # fixing or freeing one of these drops or restores its pair
         self._statements = _statements(model)
+        self._borrowed: list[tuple[Any, ...]] = []  # variables that lend their bounds to a pair
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
             self._add_constraint(constraint)
         for pair in model.component_data_objects(Complementarity, active=True):
@@ -80,6 +82,13 @@ class System:
         self.sense = int(objectives[0].sense) if objectives else 1
         self.cost = self.sense * objectives[0].expr if objectives else 0.0  # always minimised
 
+    @classmethod
+    def of(cls, rows: list[Row], pairs: list[Pair], objective: Any, cost: Term) -> "System":
+        """A system that no model holds."""
+        system = cls(pyo.ConcreteModel())
+        system.rows, system.pairs, system.objective, system.cost = rows, pairs, objective, cost
+        return system
+
     @cached_property
     def margin_of(self) -> dict[int, Term]:
         """Each pair's margin, by the id of its level."""
@@ -88,13 +97,15 @@ class System:
     def describes(self, model: Model) -> bool:
         """Whether the model still has the very same active statements."""
         now = _statements(model)
-        return len(now) == len(self._statements) and all(map(is_, now, self._statements))
+        return (
+            len(now) == len(self._statements)
+            and all(map(is_, now, self._statements))
+            and all(_declared_bounds(variable) == declared for variable, declared, *_ in self._borrowed)
+        )
 
     def _add_constraint(self, constraint: Any) -> None:
-        try:
-            lower, body, upper = constraint.to_bounded_expression()
-        except ValueError:
-            raise SolveError(f"{constraint.name} has a variable in a bound. Write it as two inequalities.") from None
+        is_range = isinstance(constraint.expr, RangedExpression)  # whose bounds may be fixed variables
+        lower, body, upper = constraint.expr.args if is_range else constraint.to_bounded_expression()
         self.rows.append(Row(constraint, _or(lower, -INFINITY), body, _or(upper, INFINITY), constraint.equality))
 
     def _add_pair(self, component: Any) -> None:
@@ -109,6 +120,7 @@ class System:
             self.rows.append(Row(component, 0.0, (margin if margin.is_equation else level).body, 0.0, True))
             return
         if level.bounds == 0 and is_variable(level.body):
+            self._borrowed.append((level.body, _declared_bounds(level.body), level.body._lb, level.body._ub))
             level = _Side(level.body.lower, level.body, level.body.upper)
             if level.bounds == 0 and margin.bounds:
                 level, margin = margin, level
@@ -125,6 +137,12 @@ class System:
             )
         term = margin.body if margin.bounds == 0 else margin.slack if level.upper is None else -margin.slack
         self.pairs.append(Pair(component, _or(level.lower, -INFINITY), level.body, _or(level.upper, INFINITY), term))
+
+
+def _declared_bounds(variable: Any) -> tuple[Any, ...]:
+    """A bound that is an expression goes by its identity, so the caller keeps it alive."""
+    ends = (end if isinstance(end, int | float) else (id(end),) for end in (variable._lb, variable._ub))
+    return *ends, variable.domain.bounds()
 
 
 def _or(bound: Term | None, absent: float) -> Term:
@@ -146,10 +164,7 @@ def _read_side(relation: Any, component: Any) -> _Side:
     if isinstance(relation, EqualityExpression):
         return _Side(None, relation.args[0] - relation.args[1], None, is_equation=True)
     if isinstance(relation, RangedExpression):
-        lower, body, upper = relation.args
-        if is_potentially_variable(lower) or is_potentially_variable(upper):
-            raise SolveError(f"{component.name} has a variable in one of its two bounds. Use a Param there.")
-        return _Side(lower, body, upper)
+        return _Side(*relation.args)
     if isinstance(relation, InequalityExpression):
         small, large = relation.args
         if not is_potentially_variable(small):
@@ -175,10 +190,19 @@ def _statements(model: Model) -> list[Any]:
     return found
 
 
+def require_model(model: Model) -> None:
+    if isinstance(model, pyo.Block) and model.is_indexed():
+        raise SolveError(f"{model.name} is a family of blocks. Solve one of them, or the model that holds them.")
+    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
+        raise SolveError(
+            "milkshed.solve needs a ConcreteModel or a Block. For an AbstractModel, call create_instance() first."
+        )
+    if not model.active:
+        raise SolveError(f"{model.name} is deactivated, so it has no equations to solve. Activate it first.")
+
+
 def _refuse_other_components(model: Model) -> None:
     """A statement that is silently ignored would give a wrong answer."""
-    if not isinstance(model, pyo.Block) or not model.is_constructed():
-        raise SolveError("milkshed.solve needs a ConcreteModel. For an AbstractModel, call create_instance() first.")
     for component in model.component_objects(active=True):
         if hasattr(component, "deactivate") and component.ctype not in _UNDERSTOOD:
             raise SolveError(

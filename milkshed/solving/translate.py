@@ -34,7 +34,8 @@ def deep_recursion() -> Iterator[None]:
 
 
 class Graph:
-    def __init__(self) -> None:
+    def __init__(self, variables: Sequence[Any] = ()) -> None:
+        """The `variables` come first, in that order. Others are added as they are met."""
         self.variables: list[Any] = []  # the free ones
         self.inputs: list[Any] = []  # parameters and fixed variables, which stay symbolic
         self.named: list[tuple[Any, Term]] = []  # each named Expression, with what it stood for
@@ -45,6 +46,8 @@ class Graph:
         self._nodes: dict[tuple[Any, ...], int] = {}
         self._visited: dict[int, int] = {}
         self._simple: dict[type, str] = {}
+        for variable in variables:
+            self._visit(variable)
 
     def add(self, terms: Sequence[Term], owners: Sequence[Any]) -> list[int]:
         """The node of each term. The caller keeps the terms alive, since they are remembered by identity."""

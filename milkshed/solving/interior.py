@@ -1,0 +1,83 @@
+"""An interior-point path on the pairs themselves. It needs no NLP form, and tied routes do not disturb it.
+
+Each finite bound has a gap (the level's distance from it) and a slack (the margin's part of that sign). Both stay
+positive, while Newton steps bring their products down together and make them agree with the model.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from milkshed.solving.paired import Point
+from milkshed.solving.solution import Vector
+
+MOST_STEPS = 150
+TO_BOUNDARY = 0.995
+PATIENCE = 25
+
+
+def follow_path(start: Point, limit: int = MOST_STEPS, log: bool = False) -> tuple[Point, int]:
+    """For a system in units near 1. Returns the last point and the number of steps taken."""
+    box, count = start.box, start.system.count
+    is_equation = box.lower == box.upper
+    owners = [np.flatnonzero(np.isfinite(bound) & ~is_equation) for bound in (box.lower, box.upper)]
+    bounds = np.append(box.lower[owners[0]], box.upper[owners[1]])
+    signs, owner = np.repeat([1.0, -1.0], [owners[0].size, owners[1].size]), np.concatenate(owners)
+    point = _inside(start) if limit else start
+    if not point.is_defined:
+        return start, 0
+    gap = signs * (point.level[owner] - bounds)
+    gap = np.where(gap > 1e-6, gap, 1.0)
+    slack = np.maximum(signs * point.margin[owner], 0) + 1
+
+    def errors(at: Point, gap: Vector, slack: Vector) -> tuple[Vector, Vector]:
+        margins = np.where(is_equation, at.level - box.lower, at.margin - np.bincount(owner, signs * slack, count))
+        return margins, signs * (at.level[owner] - bounds) - gap
+
+    def merit(at: Point, gap: Vector, slack: Vector) -> float:
+        return float(np.linalg.norm(np.concatenate([*errors(at, gap, slack), gap * slack])))
+
+    length, history = 0.5, [merit(point, gap, slack)]
+    while len(history) <= limit and point.residual > 1e-11 and history[-1] > 1e-14:
+        target = max(0.05, min(0.8, (1 - length) ** 2)) * (gap @ slack) / max(gap.size, 1)
+        margins, gaps = errors(point, gap, slack)
+        centring = (target - gap * slack - slack * gaps) / gap
+        on_level = is_equation + np.bincount(owner, slack / gap, count)
+        scale = 1 / (1 + on_level)
+        step = point.direction(scale * (margins - np.bincount(owner, signs * centring, count)), scale * on_level, scale)
+        if step is None:
+            break
+        system = point.system
+        moved = signs * np.bincount(system.rows, point.slopes * step[system.columns], 2 * count)[owner]
+        gap_step, slack_step = moved + gaps, centring - slack / gap * moved
+        length = _longest([gap, slack], [gap_step, slack_step])
+        for _ in range(25):
+            z = point.z + length * step
+            z = np.clip(
+                z, point.z - TO_BOUNDARY * (point.z - box.floor), point.z + TO_BOUNDARY * (box.ceiling - point.z)
+            )
+            trial = point.at(z), gap + length * gap_step, slack + length * slack_step
+            if trial[0].is_defined and merit(*trial) < 2 * max(history[-5:]):
+                break
+            length /= 2
+        else:
+            break
+        point, gap, slack = trial
+        history.append(merit(*trial))
+        if log:
+            print(f"newton {len(history) - 1:3d}  interior     residual {point.residual:.3e}")
+        if len(history) > PATIENCE and min(history[-PATIENCE:]) > 0.9 * min(history[:-PATIENCE]):
+            break
+    return point, len(history) - 1
+
+
+def _inside(point: Point) -> Point:
+    """Unknowns that start on a bound are moved well off it."""
+    lower, upper = point.bounds()
+    inset = np.minimum(0.1, (upper - lower) / 4)
+    return point.at(np.clip(point.z, lower + inset, upper - inset))
+
+
+def _longest(values: list[Vector], steps: list[Any]) -> float:
+    shrinking = max(float((-step / value).max(initial=0.0)) for value, step in zip(values, steps, strict=True))
+    return min(1.0, TO_BOUNDARY / shrinking) if shrinking > 0 else 1.0

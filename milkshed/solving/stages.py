@@ -1,0 +1,183 @@
+"""The ways to attack one statement of a model from one start. Each run is recorded as a stage, and then polished."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from milkshed.solving.compiled import Compiled, Numbers
+from milkshed.solving.forms import PENALTY_LOOSENESS, PRODUCTS, Form
+from milkshed.solving.interior import follow_path
+from milkshed.solving.newton import newton
+from milkshed.solving.optimality import branch_at, curves_down, optimum_at
+from milkshed.solving.paired import equilibrium_at
+from milkshed.solving.polish import settle
+from milkshed.solving.restated import Restated
+from milkshed.solving.solution import TOLERANCE, Attempt, Stage, Vector
+from milkshed.solving.structure import other_starts
+from milkshed.solving.units import Units
+from milkshed.solving.verdict import Verdict
+
+# A polish only sharpens a solver's answer. If it must move further than this share of the largest variable, the solver
+# did not find the solution, and the point is refused rather than credited to it.
+POLISH_REACH = 1e-2
+SHOCK_STEPS = 8
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A polished point in the model's own units, with the verdict on it."""
+
+    solver: str
+    x: Vector
+    multipliers: Vector | None
+    residual: float
+    fault: str  # as in Verdict, or "peak"; none for a solution
+    variables: Any = ()  # the columns of those that are moving or drifting
+    was_claimed: bool = False
+
+
+class Stages:
+    """`restatement` holds the units and the translation, unless the model is taken as written."""
+
+    def __init__(
+        self,
+        compiled: Compiled,
+        numbers: Numbers,
+        start: Vector,
+        record: list[Stage],
+        restatement: tuple[Restated, Units] | None = None,
+        note: str = "",
+    ) -> None:
+        self.compiled, self.numbers, self.start = compiled, numbers, start
+        self._record, self._restatement, self._note = record, restatement, note
+
+    def run(self, solver: str, form: str, run: Callable[[], Attempt]) -> Attempt:
+        began = time.perf_counter()
+        attempt = run()
+        self._keep(solver, form, attempt, self.compiled.violation(attempt.x, self.numbers), began)
+        return attempt
+
+    def direct(self, solver: str, form: str, run: Callable[..., Attempt]) -> Candidate:
+        return self.polished(solver, self.run(solver, form, partial(run, self.compiled, self.numbers, self.start)))
+
+    def by_newton(self, limit: int | None, log: bool, interior: bool = False, where: str = "") -> Candidate:
+        began = time.perf_counter()
+        point = equilibrium_at(self.compiled, self.numbers, self.other_starts()[where] if where else self.start)
+        most = {} if limit is None else {"limit": limit}
+        point, steps = follow_path(point, log=log, **most) if interior else newton(point, log=log, **most)
+        if interior:
+            point, more = newton(point, min(10, steps), log)
+            steps += more
+        verdict, more = settle(point) if limit is None else settle(point, max(limit - steps, 0))
+        attempt = Attempt(verdict.point.z, "stalled" if verdict.fault else "converged", False, steps + more)
+        form = ("interior" if interior else "mcp") + f", restarted {where}" * bool(where)
+        self._keep("newton", form, attempt, verdict.point.residual, began)
+        return self._candidate("newton", verdict)
+
+    def other_starts(self) -> dict[str, Vector]:
+        return other_starts(self.compiled, self.numbers, self.start)
+
+    def by_form(self, engine: Any, form: Form) -> Candidate:
+        return self.polished(engine.name, self._solve_form(engine, form, self.start))
+
+    def start_itself(self, solver: str) -> Iterator[Candidate]:
+        """An interior-point method leaves its start, and on a stiff model may not find the way back."""
+        if not self.compiled.has_objective and self.compiled.shares(self.start, self.numbers).max() <= TOLERANCE:
+            kept = self.run("none", "start", lambda: Attempt(self.start, "already a solution", False))
+            yield self.polished(solver, kept)
+
+    def restarts(self, engine: Any, form: Form) -> Iterator[Candidate]:
+        for where, x in self.other_starts().items():
+            yield self.polished(engine.name, self._solve_form(engine, form, x, f", restarted {where}"))
+
+    def in_steps(self, engine: Any, form: Form) -> Iterator[Candidate]:
+        """Move the parameters a little at a time from the last solve's values."""
+        compiled, target = self.compiled, self.numbers.p
+        if compiled.last_solved is None or (compiled.last_solved[1] == target).all():
+            return
+        x, origin = compiled.last_solved
+        moved = np.flatnonzero(origin != target)
+        wanted = [compiled.inputs[i].value for i in moved]
+        try:
+            for step in range(1, SHOCK_STEPS):
+                _assign(compiled, moved, (origin + (target - origin) * step / SHOCK_STEPS)[moved].tolist())
+                self.numbers = compiled.numbers()
+                attempt = self._solve_form(engine, form, x, f", step {step} of {SHOCK_STEPS}")
+                if not attempt.converged:
+                    break
+                x = attempt.x
+        except ValueError:  # a parameter that takes only whole numbers has no values in between
+            pass
+        finally:
+            _assign(compiled, moved, wanted)
+            self.numbers = compiled.numbers()
+        yield self.polished(engine.name, self._solve_form(engine, form, x, ", last step"))
+
+    def _solve_form(self, engine: Any, form: Form, x: Vector, note: str = "") -> Attempt:
+        compiled, has_pairs = self.compiled, bool(self.compiled.system.pairs)
+        is_penalty = form is PRODUCTS and compiled.has_objective and has_pairs
+        for looseness in PENALTY_LOOSENESS if is_penalty else form.looseness:
+            label = (form.name if has_pairs else "direct") + f" {looseness:g}" * (is_penalty or form is not PRODUCTS)
+            run = partial(engine.solve_form, compiled, self.numbers, x, form, looseness)
+            attempt = self.run(engine.name, label + note, run)
+            if self._record[-1].residual == np.inf or (not attempt.converged and self._record[-1].residual > 1):
+                break
+            x = attempt.x
+        is_near = self._record[-1].residual < (np.inf if attempt.converged else POLISH_REACH)
+        if compiled.has_objective and has_pairs and is_near:
+            branch = branch_at(compiled, self.numbers, attempt.x)
+            run = partial(engine.solve_branch, compiled, self.numbers, attempt.x, branch)
+            attempt = self.run(engine.name, "binding sides" + note, run)
+        return attempt
+
+    def polished(self, solver: str, attempt: Attempt) -> Candidate:
+        compiled, size, began = self.compiled, attempt.x.size, time.perf_counter()
+        if compiled.has_objective:
+            found = optimum_at(compiled, self.numbers, attempt)
+        else:
+            found = equilibrium_at(compiled, self.numbers, attempt.x)
+        if not found.is_defined:
+            return replace(self._candidate(solver, Verdict(found, "off")), was_claimed=attempt.converged)
+
+        def is_near(z: Vector) -> bool:
+            return bool(np.abs(z[:size] - attempt.x).max() <= POLISH_REACH * (1 + np.abs(attempt.x).max()))
+
+        point, steps = newton(found)
+        verdict, more = settle(point if is_near(point.z) else found, keep_to=is_near)
+        status = "stalled" if verdict.fault else "converged"
+        if verdict.fault and not is_near(point.z):
+            status = "refused: too far from the solver's point"
+        elif (
+            not verdict.fault
+            and compiled.has_objective
+            and not compiled.system.pairs
+            and curves_down(verdict.point, size)
+        ):
+            verdict, status = replace(verdict, fault="peak"), "refused: a peak or a saddle"
+        self._keep("newton", "polish", Attempt(point.z, status, False, steps + more), verdict.point.residual, began)
+        return replace(self._candidate(solver, verdict), was_claimed=attempt.converged)
+
+    def _keep(self, solver: str, form: str, attempt: Attempt, residual: float, began: float) -> None:
+        form += self._note * (form != "polish")
+        self._record.append(
+            Stage(solver, form, attempt.status, attempt.iterations, residual, time.perf_counter() - began)
+        )
+
+    def _candidate(self, solver: str, verdict: Verdict) -> Candidate:
+        x, multipliers = np.split(verdict.point.z, [self.start.size])
+        if self._restatement is not None:
+            restated, units = self._restatement
+            x = x * units.variables
+            multipliers = restated.multipliers(multipliers, units) if self.compiled.has_objective else multipliers
+        variables = [j for j in verdict.unknowns if j < x.size]
+        found = multipliers if self.compiled.has_objective else None
+        return Candidate(solver, x, found, verdict.residual, verdict.fault, variables)
+
+
+def _assign(compiled: Compiled, positions: Any, values: list[Any]) -> None:
+    for i, value in zip(positions, values, strict=True):
+        compiled.inputs[i].set_value(value)

@@ -16,12 +16,12 @@ FULL_STEPS = 15
 MOST_STEPS = 40
 
 
-def newton(start: Point, limit: int = MOST_STEPS, log: bool = False) -> tuple[Point, int]:
+def newton(start: Point, limit: int = MOST_STEPS, log: bool = False, exact: float = EXACT) -> tuple[Point, int]:
     """The best point found, and the number of steps taken. Whether it is a solution is for `verdict` to say."""
     best, steps, stalls = start, 0, 0
     for advance, most in ((_full_step, FULL_STEPS), (_damped_step, limit)):
         point: Point | None = best
-        while point is not None and steps < min(most, limit) and best.residual > EXACT and point.is_defined:
+        while point is not None and steps < min(most, limit) and best.residual > exact and point.is_defined:
             last, point, steps = point, advance(point), steps + 1
             if log and point is not None:
                 print(f"newton {steps:3d}  {advance.__name__.strip('_'):12s} residual {point.residual:.3e}")
@@ -30,7 +30,7 @@ def newton(start: Point, limit: int = MOST_STEPS, log: bool = False) -> tuple[Po
                 best = point
             if best.residual <= TOLERANCE and stalls >= (1 if best.residual < 10 * EXACT else 2):
                 return best, steps  # only rounding error is left
-            if stalls and point is not None and np.allclose(point.z, last.z, 1e-12, 0) and point.shares.max() < EXACT:
+            if stalls and point is not None and np.allclose(point.z, last.z, 1e-12, 0) and point.shares.max() < 1e-14:
                 return point, steps  # the same, in large units
     return best, steps
 

@@ -11,7 +11,7 @@ import numpy as np
 from milkshed.solving.compiled import Compiled, Numbers
 from milkshed.solving.forms import PENALTY_LOOSENESS, PRODUCTS, Form
 from milkshed.solving.interior import follow_path
-from milkshed.solving.newton import newton
+from milkshed.solving.newton import EXACT, newton
 from milkshed.solving.optimality import branch_at, curves_down, optimum_at
 from milkshed.solving.paired import equilibrium_at
 from milkshed.solving.polish import settle
@@ -19,7 +19,7 @@ from milkshed.solving.restated import Restated
 from milkshed.solving.solution import TOLERANCE, Attempt, Stage, Vector
 from milkshed.solving.structure import other_starts
 from milkshed.solving.units import Units
-from milkshed.solving.verdict import Verdict
+from milkshed.solving.verdict import ROUNDING, Verdict
 
 # A polish only sharpens a solver's answer. If it must move further than this share of the largest variable, the solver
 # did not find the solution, and the point is refused rather than credited to it.
@@ -54,6 +54,7 @@ class Stages:
     ) -> None:
         self.compiled, self.numbers, self.start = compiled, numbers, start
         self._record, self._restatement, self._note = record, restatement, note
+        self._exact = EXACT if restatement is None else ROUNDING / 10  # in units near 1, the last digits are in reach
 
     def run(self, solver: str, form: str, run: Callable[[], Attempt]) -> Attempt:
         began = time.perf_counter()
@@ -68,10 +69,12 @@ class Stages:
         began = time.perf_counter()
         point = equilibrium_at(self.compiled, self.numbers, self.other_starts()[where] if where else self.start)
         most = {} if limit is None else {"limit": limit}
-        point, steps = follow_path(point, log=log, **most) if interior else newton(point, log=log, **most)
         if interior:
-            point, more = newton(point, min(10, steps), log)
+            point, steps = follow_path(point, log=log, **most)
+            point, more = newton(point, min(10, steps), log, self._exact)
             steps += more
+        else:
+            point, steps = newton(point, log=log, exact=self._exact, **most)
         verdict, more = settle(point) if limit is None else settle(point, max(limit - steps, 0))
         attempt = Attempt(verdict.point.z, "stalled" if verdict.fault else "converged", False, steps + more)
         form = ("interior" if interior else "mcp") + f", restarted {where}" * bool(where)
@@ -146,7 +149,7 @@ class Stages:
         def is_near(z: Vector) -> bool:
             return bool(np.abs(z[:size] - attempt.x).max() <= POLISH_REACH * (1 + np.abs(attempt.x).max()))
 
-        point, steps = newton(found)
+        point, steps = newton(found, exact=self._exact)
         verdict, more = settle(point if is_near(point.z) else found, keep_to=is_near)
         status = "stalled" if verdict.fault else "converged"
         if verdict.fault and not is_near(point.z):

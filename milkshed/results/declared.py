@@ -16,8 +16,8 @@ from milkshed.solving.residual import Evaluator
 UNIT = re.compile(r"\s\[(change in )?([^\[\]]+)\]\s*$")
 
 
-def declared_outcomes(m: Model) -> list[Outcome]:
-    value = Evaluator()
+def declared_outcomes(m: Model, value: Evaluator | None = None) -> list[Outcome]:
+    value = value or Evaluator()
     outcomes = []
     for symbol in m.component_objects((pyo.Var, pyo.Expression)):
         if unit := UNIT.search(symbol.doc or ""):

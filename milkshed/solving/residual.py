@@ -10,6 +10,8 @@ import numpy as np
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core import expr as kinds
 from pyomo.core.base.expression import ExpressionData
+from pyomo.core.base.param import ParamData
+from pyomo.core.base.var import VarData
 
 from milkshed.algebra import Term
 from milkshed.solving.solution import Vector
@@ -25,7 +27,9 @@ _BINARY: dict[type, Callable[[float, float], float]] = {
     kinds.PowExpression: math.pow,
     kinds.NPV_PowExpression: math.pow,
 }
-_SUMS = (kinds.SumExpression, kinds.LinearExpression)
+_SUMS = {kinds.SumExpression, kinds.LinearExpression}
+_NEGATIONS = {kinds.NegationExpression, kinds.NPV_NegationExpression}
+_LEAVES = {VarData, ParamData}
 
 
 class DomainError(ArithmeticError):
@@ -50,25 +54,32 @@ class Evaluator:
         self._known: dict[int, float] = {}
 
     def value(self, term: Term) -> float:
-        kind = term.__class__
+        """This runs for every node of the model, so the commonest kinds are written out in place."""
+        kind, known = term.__class__, self._known
         if kind in native_numeric_types:
             return term
-        value = self._known.get(id(term))
-        if value is None:
+        if (value := known.get(id(term))) is not None:
+            return value
+        try:
             if operation := _BINARY.get(kind):
                 left, right = term.args
-                left, right = self.value(left), self.value(right)
-                try:
-                    value = operation(left, right)
-                except (ArithmeticError, ValueError):
-                    value = self._compute(term)  # fails again, with the explanation
+                a, b = known.get(id(left)), known.get(id(right))
+                value = operation(self.value(left) if a is None else a, self.value(right) if b is None else b)
             elif kind in _SUMS:
                 value = sum(map(self.value, term.args))
             elif kind is ExpressionData:
                 value = self.value(term.args[0])
-            else:
-                value = self._compute(term)
-            self._known[id(term)] = value
+            elif kind in _NEGATIONS:
+                value = -self.value(term.args[0])
+            elif kind in _LEAVES and term._value.__class__ is float:
+                value = term._value
+            elif kind is kinds.UnaryFunctionExpression:
+                value = term._apply_operation((self.value(term.args[0]),))
+        except DomainError:
+            raise
+        except (ArithmeticError, ValueError):
+            pass  # it fails again below, with the explanation
+        known[id(term)] = value = self._compute(term) if value is None else value
         return value
 
     __call__ = value  # the recursion goes by name, which is twice as fast
@@ -96,12 +107,12 @@ class Evaluator:
         raise DomainError(f"{term.getname()}({shown}) is undefined, in {str(term)[:100]}")
 
 
-def violations(system: System, variables: Iterable[Any]) -> list[Violation]:
+def violations(system: System, variables: Iterable[Any], evaluator: Evaluator | None = None) -> list[Violation]:
     """Every row, pair and variable bound that does not hold exactly, the worst first.
 
     A pair's violation is its natural residual: the margin, capped by the level's distance from its bounds.
     """
-    value = Evaluator()
+    value = (evaluator or Evaluator()).value
     found = []
 
     def measure(component: Any, lower: Term, level: Term, upper: Term, margin: Term) -> None:
@@ -143,9 +154,9 @@ def term_values(system: System) -> Vector:
     return np.array(found, dtype=float)
 
 
-def margins(system: System, variables: Mapping[Any, Any]) -> dict[Any, float]:
+def margins(system: System, variables: Mapping[Any, Any], evaluator: Evaluator | None = None) -> dict[Any, float]:
     """The present value of the condition that each variable is paired with. Those without a pair are left out."""
-    value, margin_of = Evaluator(), system.margin_of
+    value, margin_of = (evaluator or Evaluator()).value, system.margin_of
     return {key: value(margin_of[id(level)]) for key, level in variables.items() if id(level) in margin_of}
 
 

@@ -46,6 +46,7 @@ class Graph:
         self._nodes: dict[tuple[Any, ...], int] = {}
         self._visited: dict[int, int] = {}
         self._simple: dict[type, str] = {}
+        self._binary: dict[type, str] = {}
         for variable in variables:
             self._visit(variable)
 
@@ -61,24 +62,34 @@ class Graph:
         return nodes
 
     def _visit(self, term: Term) -> int:
-        kind = term.__class__
-        if kind in native_numeric_types or kind is bool:
+        """This runs for every node of the model, so the commonest kinds are written out in place."""
+        visited, kind = self._visited, term.__class__
+        if (node := visited.get(id(term))) is not None:
+            return node
+        if operation := self._binary.get(kind):
+            left, right = term.args
+            left, right = visited.get(id(left)) or self._visit(left), visited.get(id(right)) or self._visit(right)
+            depths = self._depths
+            node = self._nodes.setdefault((operation, left, right), len(depths))
+            if node == len(depths):
+                depths.append(1 + (depths[left] if depths[left] > depths[right] else depths[right]))
+        elif operation := self._simple.get(kind):
+            node = self._operation(operation, *map(self._visit, term.args))
+        elif kind in native_numeric_types or kind is bool:
             return self._constant(float(term))
-        node = self._visited.get(id(term))
-        if node is None:
-            if operation := self._simple.get(kind):
-                node = self._operation(operation, *map(self._visit, term.args))
-            else:
-                node = self._visit_other(term)
-            self._visited[id(term)] = node
+        elif kind is kinds.UnaryFunctionExpression and (name := term.getname()) in OPERATIONS:
+            node = self._operation(name, self._visit(term.args[0]))
+        else:
+            node = self._visit_other(term)
+        visited[id(term)] = node
         return node
 
     def _visit_other(self, term: Term) -> int:
         if term.is_named_expression_type():
-            self.named.append((term, term.arg(0)))
-            if term.arg(0) is None:
+            self.named.append((term, body := term.arg(0)))
+            if body is None:
                 raise SolveError(f"The expression {term.name} is used but has no definition. Give it one.")
-            return self._visit(term.arg(0))
+            return self._visit(body)
         if not term.is_expression_type():
             if term.is_variable_type() and not term.fixed:
                 return self._leaf("variables", term)
@@ -88,7 +99,9 @@ class Graph:
         arguments = [self._visit(argument) for argument in term.args]
         for kind, operation in _SIMPLE.items():
             if isinstance(term, kind):
-                self._simple[type(term)] = operation
+                (self._binary if operation in ("product", "division", "power") else self._simple)[type(term)] = (
+                    operation
+                )
                 return self._operation(operation, *arguments)
         if isinstance(term, kinds.RelationalExpression) and not term.is_potentially_variable():
             self.conditions.append(term)
@@ -123,9 +136,10 @@ class Graph:
         return self._leaves[group][-1]
 
     def _operation(self, *key: Any) -> int:
-        node = self._nodes.get(key)
-        if node is None:
-            node = self._nodes[key] = self._new_node(1 + max(map(self._depths.__getitem__, key[1:]), default=0))
+        depths = self._depths
+        node = self._nodes.setdefault(key, len(depths))
+        if node == len(depths):
+            depths.append(1 + max(map(depths.__getitem__, key[1:])) if len(key) > 1 else 1)
         return node
 
     def layered(self) -> Layers:

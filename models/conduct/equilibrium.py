@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-import pyomo.environ as pyo
-
 from milkshed.algebra import Model
 from milkshed.errors import InputError, SolveError
 from milkshed.models.conduct import symbols
@@ -17,7 +15,7 @@ from milkshed.models.conduct.structure import Case, Structure
 from milkshed.models.conduct.ties import Route, Ties
 from milkshed.parameters.levers import trial_shock
 from milkshed.solving import Solution
-from milkshed.solving.residual import describe, violations
+from milkshed.solving.residual import Evaluator, describe, violations
 from milkshed.solving.solution import TOLERANCE
 
 Solve = Callable[[Model, str], Solution]
@@ -68,16 +66,16 @@ class Economy:
             symbols.set_start(m)
             self._started = True
         tied = self._solve_mcp(solve, label) if self.method == "mcp" else self._iterate(case, label)
-        self._refuse_short_supply(case)
-        self._verify(label)
+        value = self.ties.value if self.method == "mcp" and not tied else Evaluator()
+        self._refuse_short_supply(case, value)
+        self._verify(label, value)
         self._in_model = None if trial else case.market
         if not case.structure.coalitions:
             self._competitive_prices[case.market] = m.pooled_price.extract_values()
-        return read_equilibrium(m, case, self.scales, has_ties=bool(tied))
+        return read_equilibrium(m, case, self.scales, has_ties=bool(tied), value=value)
 
     def _break_ties(self) -> list[Route]:
-        self.ties.choose_prices()
-        return self.ties.choose_flows(lambda plan: self.solvers.tie_plan(plan, "tied routes"))
+        return self.ties.choose(lambda plan: self.solvers.tie_plan(plan, "tied routes"))
 
     def _solve_mcp(self, solve: Solve, label: str) -> list[Route]:
         """One solve, unless the tie rule moves revenue between pools, and supply must follow."""
@@ -109,19 +107,19 @@ class Economy:
         iterate(self.model, replace(case, market=self._scaled[case.market]), self.method, solve, break_ties)
         return tied
 
-    def _verify(self, label: str) -> None:
+    def _verify(self, label: str, value: Evaluator) -> None:
         """The point that is reported, after ties and whatever the method, must satisfy equations.py."""
-        if broken := [found for found in violations(self.ties.system, ()) if found.size > TOLERANCE]:
+        if broken := [found for found in violations(self.ties.system, (), value) if found.size > TOLERANCE]:
             raise SolveError(
                 f"In the solve '{label}': the answer does not satisfy the equilibrium conditions.\n{describe(broken)}\n"
                 "After an edit to equations.py, use --method mcp or make the same edit in programmes.py."
             )
 
-    def _refuse_short_supply(self, case: Case) -> None:
+    def _refuse_short_supply(self, case: Case, value: Evaluator) -> None:
         m, (quantity, price) = self.model, self.scales
         faults = []
         for i in m.regions:
-            if (wished := pyo.value(m.supply_curve[i])) < m.least_supply[i] - TOLERANCE:
+            if (wished := value(m.supply_curve[i])) < m.least_supply[i] - TOLERANCE:
                 at = f"at its pooled price of {m.pooled_price[i].value * price:,.6g}"
                 faults.append(
                     f"region {i} would supply {max(wished, 0) * quantity:,.6g} {at}, which is below its outside "

@@ -1,8 +1,8 @@
 """The paper's own method (Appendix 2): solve the boards' QP, pool the revenue, move supply half way, and repeat."""
 
 from collections.abc import Callable
+from typing import Any
 
-import pyomo.environ as pyo
 from pyomo.util.calc_var_value import calculate_variable_from_constraint
 
 from milkshed.algebra import Model
@@ -10,6 +10,7 @@ from milkshed.errors import SolveError
 from milkshed.models.conduct import programmes
 from milkshed.models.conduct.structure import Case
 from milkshed.solving import Solution
+from milkshed.solving.residual import Evaluator
 
 PROGRAMMES = {
     "qp": (programmes.quantity_programme, programmes.read_quantity_programme),
@@ -17,6 +18,7 @@ PROGRAMMES = {
 }
 ADJUSTMENT_SPEED = 0.5
 STOPPING_ERROR = 1e-9
+EXACT = 1e-10
 MOST_ROUNDS = 1000
 
 
@@ -51,6 +53,17 @@ def iterate(
 def supply_gaps(m: Model) -> dict[str, float]:
     """Steps 3 and 4: pool the revenue of the current sales, and see how far supply then lies below its curve."""
     for variable, equation in ((m.revenue, m.net_revenue), (m.pooled_price, m.pooling)):
-        for i in m.regions:
-            calculate_variable_from_constraint(variable[i], equation[i], eps=1e-10)
-    return {i: max(pyo.value(m.supply_curve[i]), m.least_supply[i]) - m.milk_supply[i].value for i in m.regions}
+        # As the equations are written, each variable is off by its residual. An edited one may need a proper solve.
+        gaps = _residuals(equation)
+        if max(map(abs, gaps.values())) > EXACT:
+            variable.set_values({i: variable[i].value - gap for i, gap in gaps.items()}, skip_validation=True)
+            for i in (i for i, gap in _residuals(equation).items() if abs(gap) > EXACT):
+                variable[i].value += gaps[i]
+                calculate_variable_from_constraint(variable[i], equation[i], eps=EXACT)
+    value = Evaluator()
+    return {i: max(value(m.supply_curve[i]), m.least_supply[i]) - m.milk_supply[i].value for i in m.regions}
+
+
+def _residuals(equation: Any) -> dict[str, float]:
+    value = Evaluator()
+    return {i: value(row.expr.args[0]) - value(row.expr.args[1]) for i, row in equation.items()}

@@ -1,7 +1,9 @@
 """What is read from a solved model, in the data's own units."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,9 +38,7 @@ class Equilibrium:
     @property
     def welfare(self) -> pd.Series:
         """Buyers of manufacturing milk pay a fixed price for any amount, so they have no surplus."""
-        totals = self.regions[list(VALUES)].sum()
-        totals["net_surplus"] = totals["consumer_surplus"] + totals["producer_surplus"] - totals["budget_cost"]
-        return totals
+        return welfare(self.regions[list(VALUES)].sum())
 
     def outcomes(self) -> list[Outcome]:
         units = self.case.market.units
@@ -58,13 +58,23 @@ class Equilibrium:
         ]
 
 
+def welfare(totals: Any) -> Any:
+    """Totals by name, for one equilibrium or many, with the net surplus beside them."""
+    totals["net_surplus"] = totals["consumer_surplus"] + totals["producer_surplus"] - totals["budget_cost"]
+    return totals
+
+
 def averages(regions: pd.DataFrame) -> pd.Series:
     """Weighted as in the paper's tables. An average is empty where its weights are unknown or all zero."""
-    found = {}
-    for price, weight in AVERAGED_OVER.items():
-        known = price in regions and weight in regions and regions[weight].sum() > 0
-        found[price] = (regions[price] * regions[weight]).sum() / regions[weight].sum() if known else float("nan")
-    return pd.Series(found)
+    known = {name: regions[name].to_numpy() for name in regions}
+    return pd.Series({price: float(average(known, price)) for price in AVERAGED_OVER})
+
+
+def average(columns: Mapping[str, Any], price: str) -> Any:
+    """The last axis of each column is the region."""
+    prices, weights = (columns.get(name, np.array([np.nan])) for name in (price, AVERAGED_OVER[price]))
+    total = weights.sum(axis=-1)
+    return (prices * weights).sum(axis=-1) / np.where(total > 0, total, np.nan)
 
 
 def prices_with_averages(regions: pd.DataFrame) -> pd.DataFrame:
@@ -83,10 +93,12 @@ def flow_matrix(flows: pd.Series, names: list[str]) -> pd.DataFrame:
     return table
 
 
-def read_equilibrium(m: Model, case: Case, scales: tuple[float, float], has_ties: bool) -> Equilibrium:
-    (quantity, price), units = scales, case.market.units
+def read_equilibrium(
+    m: Model, case: Case, scales: tuple[float, float], has_ties: bool, value: Evaluator | None = None
+) -> Equilibrium:
+    (quantity, price), units, value = scales, case.market.units, value or Evaluator()
     declared = {}
-    for outcome in declared_outcomes(m):
+    for outcome in declared_outcomes(m, value):
         scale = units.scale_of(outcome.name, outcome.unit, scales)
         values = outcome.values if isinstance(outcome.values, dict) else {"": outcome.values}
         converted = {key: _cleaned(number) * scale for key, number in values.items()}
@@ -100,7 +112,7 @@ def read_equilibrium(m: Model, case: Case, scales: tuple[float, float], has_ties
         pd.Series(np.array(flows), routes.view()),
         has_ties,
         tuple(declared.values()),
-        tuple(books.faults(m, case, Evaluator(), quantity * price)),
+        tuple(books.faults(m, case, value, quantity * price)),
     )
 
 

@@ -1,7 +1,8 @@
 """Many structures at once: how near each is to the observations, and who gains by leaving a coalition."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ from milkshed.common.names import some
 from milkshed.errors import InputError, SolveError
 from milkshed.models.conduct.equilibrium import Economy
 from milkshed.models.conduct.market import Observations
-from milkshed.models.conduct.outcomes import Equilibrium
+from milkshed.models.conduct.outcomes import VALUES, Equilibrium, average, welfare
 from milkshed.models.conduct.structure import Case, Structure, every_structure
 
 # n regions have as many structures as n + 1 things have partitions: 52 at four, 4,140 at seven, 678,570 at ten.
 MOST_REGIONS_SURVEYED = 7
 MOST_LEAVERS = 12
+OBSERVED_PRICES = ("fluid_price", "pooled_price")
 WAYS_OUT = {"Cournot player": True, "price taker": False}
 
 
@@ -75,7 +77,7 @@ class Survey:
                     *prices,
                     change[region],
                     change[others].sum(),
-                    self._gains(region, structure, after),
+                    _gains(*prices),
                 )
         columns = [
             "pooled_price_inside",
@@ -90,43 +92,58 @@ class Survey:
     def ranking(self, structures: Iterable[Structure]) -> pd.DataFrame:
         """Nearest to the observed prices first or, without observations, the largest net surplus first."""
         observed = self.case.market.observed
-        rows = {
-            str(structure): {
-                **({} if observed is None else distances(found, observed)),
-                **found.averages[["fluid_price", "pooled_price"]].add_prefix("average_"),
-                **found.welfare,
-                "would_leave": self._would_leave(structure),
-                "in_paper": not structure.cartels or structure.is_monopoly,
-            }
-            for structure in structures
-            if (found := self.solved.get(structure))
-        }
-        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("coalitions")
+        found = {structure: self.solved[structure] for structure in structures if structure in self.solved}
+        columns = _stacked(found.values())
+        pooled = {structure: self._pooled_prices(one) for structure, one in self.solved.items()}
+        table = pd.DataFrame(
+            {
+                **({} if observed is None else distances(list(found.values()), observed)),
+                **{f"average_{price}": average(columns, price) for price in OBSERVED_PRICES},
+                **welfare({name: columns[name].sum(axis=-1) for name in VALUES}),
+                "would_leave": [_would_leave(structure, pooled) for structure in found],
+                "in_paper": [not structure.cartels or structure.is_monopoly for structure in found],
+            },
+            index=pd.Index(list(map(str, found)), name="coalitions"),
+        )
         score = -table["net_surplus"] if observed is None else table["price_distance"]
         # Structures that are equal but for rounding error share a rank, and keep their order under every solver.
-        ranks = pd.Series([1 + int((score < own - 1e-8 * (1 + abs(own))).sum()) for own in score], score.index)
-        table.insert(0, "rank", ranks)
+        table.insert(0, "rank", 1 + np.searchsorted(np.sort(score), score - 1e-8 * (1 + score.abs())))
         return table.sort_values("rank", kind="stable")
 
-    def _gains(self, region: str, before: Structure, after: Structure) -> bool:
-        old, new = (self.solved[structure].regions.at[region, "pooled_price"] for structure in (before, after))
-        return bool(new > old + 1e-8 * abs(old))
-
-    def _would_leave(self, structure: Structure) -> str:
-        """Empty for a structure without a cartel."""
-        ways = exits(structure)
-        if any(after not in self.solved for after in ways.values()):
-            return "unknown"
-        leavers = dict.fromkeys(region for (region, _), after in ways.items() if self._gains(region, structure, after))
-        return some(leavers) or ("nobody" if ways else "")
+    @staticmethod
+    def _pooled_prices(found: Equilibrium) -> dict[str, float]:
+        return dict(zip(found.case.structure.regions, found.regions["pooled_price"].tolist(), strict=True))
 
 
-def distances(found: Equilibrium, observed: Observations) -> dict[str, float]:
+def _gains(old: float, new: float) -> bool:
+    return bool(new > old + 1e-8 * abs(old))
+
+
+def _would_leave(structure: Structure, pooled: Mapping[Structure, Mapping[str, float]]) -> str:
+    """Empty for a structure without a cartel."""
+    ways, inside = exits(structure), pooled[structure]
+    if any(after not in pooled for after in ways.values()):
+        return "unknown"
+    leavers = dict.fromkeys(i for (i, _), after in ways.items() if _gains(inside[i], pooled[after][i]))
+    return some(leavers) or ("nobody" if ways else "")
+
+
+def _stacked(found: Iterable[Equilibrium]) -> dict[str, Any]:
+    """Each regional result, with a row for each equilibrium."""
+    frames = [one.regions for one in found]
+    numbers = np.array([frame.to_numpy() for frame in frames])
+    return {name: numbers[:, :, column] for column, name in enumerate(frames[0])}
+
+
+def distances(found: Sequence[Equilibrium], observed: Observations) -> dict[str, Any]:
     """In percent: the root mean square error of the prices, and the share of milk that is on the wrong route."""
-    prices = ["fluid_price", "pooled_price"]
-    errors = (found.regions[prices] / observed.prices[prices] - 1).to_numpy()
-    distance = {"price_distance": 100 * float(np.sqrt(np.mean(errors**2)))}
+    columns, seen = _stacked(found), observed.prices.loc[found[0].regions.index]
+    errors = np.hstack([columns[price] / seen[price].to_numpy() - 1 for price in OBSERVED_PRICES])
+    distance = {"price_distance": 100 * np.sqrt(np.mean(errors**2, axis=1))}
     if observed.flows is not None:
-        misplaced = (found.flows - observed.flows).abs().sum()
-        distance["flow_distance"] = 100 * misplaced / (found.flows.sum() + observed.flows.sum())
+        flows, shipped = (
+            np.array([one.flows.to_numpy() for one in found]),
+            observed.flows.reindex(found[0].flows.index).to_numpy(),
+        )
+        distance["flow_distance"] = 100 * np.abs(flows - shipped).sum(axis=1) / (flows.sum(axis=1) + shipped.sum())
     return distance

@@ -8,14 +8,14 @@ still tied as evenly as possible.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
-from functools import partial
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
 
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model
 from milkshed.models.conduct.market import FLUID, OVER_QUOTA, WITHIN_QUOTA
-from milkshed.solving.residual import margins
+from milkshed.solving.residual import Evaluator, margins
 from milkshed.solving.system import System
 
 Route = tuple[str, str, str]
@@ -31,28 +31,40 @@ class Ties:
     def __init__(self, m: Model) -> None:
         self.m = m
         self.system = System(m)
-        self.margins = partial(margins, self.system)
+        self.value = Evaluator()  # at the point that `choose` left, so that what follows need not evaluate it again
+        self._routes = dict(m.shipped.items())
 
-    def choose_prices(self) -> None:
+    def choose(self, solve: Callable[[Model], object]) -> list[Route]:
+        """Load the prices and the plan that the rule picks, at the current supplies. Returns the tied routes."""
+        self.value = Evaluator()
+        self._choose_prices()
+        return self._choose_flows(solve)
+
+    def margins(self, variables: Mapping[Any, Any]) -> dict[Any, float]:
+        return margins(self.system, variables, self.value)
+
+    def _load(self, variable: Any, values: Mapping[Any, float]) -> None:
+        if values:
+            variable.set_values(values, skip_validation=True)
+            self.value = Evaluator()
+
+    def _choose_prices(self) -> None:
         """Where nothing is traded a range of prices is an equilibrium. Take the worth of the first unit."""
         m = self.m
-        for j, margin in self.margins(m.fluid_demand).items():
-            if margin > NEGLIGIBLE:
-                m.fluid_price[j].value -= margin
+        idle = {j: margin for j, margin in self.margins(m.fluid_demand).items() if margin > NEGLIGIBLE}
+        self._load(m.fluid_price, {j: m.fluid_price[j].value - margin for j, margin in idle.items()})
         if unused := [j for j in m.regions if m.quota[j].value == 0]:
-            gaps = self.margins(m.shipped)
-            for j in unused:
-                excess = min(gaps.get((i, WITHIN_QUOTA, j), float("inf")) for i in m.regions)
-                m.quota_rent[j] = max(m.quota_rent[j].value - excess, 0.0)
+            gaps = self.margins(self._routes)
+            excess = {j: min(gaps.get((i, WITHIN_QUOTA, j), float("inf")) for i in m.regions) for j in unused}
+            self._load(m.quota_rent, {j: max(m.quota_rent[j].value - excess[j], 0.0) for j in unused})
 
-    def choose_flows(self, solve: Callable[[Model], object]) -> list[Route]:
-        """Load the plan that the rule picks, at the current prices and supplies. Returns the tied routes."""
-        m, gaps = self.m, self.margins(self.m.shipped)
+    def _choose_flows(self, solve: Callable[[Model], object]) -> list[Route]:
+        m, gaps = self.m, self.margins(self._routes)
         player = {i: p for i, p in m.memberships if m.member[i, p].value}
         ends: Ends = {
             route: (("board", route[0]), self._buyer(route, player))
             for route, margin in gaps.items()
-            if margin <= NEGLIGIBLE or m.shipped[route].value > NEGLIGIBLE
+            if margin <= NEGLIGIBLE or self._routes[route].value > NEGLIGIBLE
         }
         slack = self._slack()
         ends = _on_cycles(ends, slack)
@@ -64,10 +76,10 @@ class Ties:
         chosen = {
             route: flow if flow > NEGLIGIBLE / 1000 else 0.0 for route, flow in plan.flow.extract_values().items()
         }
-        m.shipped.set_values(chosen)
+        self._load(m.shipped, chosen)
         after = self.margins({route: m.shipped[route] for route in ends})
         if any(abs(after[route] - gaps[route]) > 100 * NEGLIGIBLE for route in ends):
-            m.shipped.set_values(before, skip_validation=True)  # an edited equation tells these routes apart
+            self._load(m.shipped, before)  # an edited equation tells these routes apart
             return []
         return list(ends)
 

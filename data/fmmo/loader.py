@@ -12,7 +12,6 @@ from milkshed.output import states
 from milkshed.parameters.settings import Settings
 from milkshed.results import Exhibit
 from milkshed.tables import Problems, Source
-from milkshed.tables.places import is_book
 
 
 @dataclass(frozen=True)
@@ -24,8 +23,8 @@ class Data:
 
 
 def load(source: Source, settings: Settings) -> Data:
-    is_one_table = source.path.is_file() and not is_book(source.path)
-    own_map = None if is_one_table else source.read([STATE_REGIONS]).get(STATE_REGIONS.name)
+    may_have_map = source.path.is_dir() or source.has(STATE_REGIONS.name)
+    own_map = source.read([STATE_REGIONS]).get(STATE_REGIONS.name) if may_have_map else None
     state_map = Source(FOLDER).read([STATE_REGIONS])[STATE_REGIONS.name] if own_map is None else own_map
     places = tuple(dict.fromkeys([*state_map["state"], *states.NAMES.values(), *states.NAMES, "Washington D.C."]))
     frames = source.read(tables(places))

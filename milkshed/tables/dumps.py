@@ -4,7 +4,7 @@ import re
 
 from milkshed.errors import InputError
 from milkshed.tables.cells import Cell, text_of
-from milkshed.tables.header import Row, heading_key, keys_of
+from milkshed.tables.header import Row, as_header, heading_key, keys_of
 from milkshed.tables.matrix import role_of
 from milkshed.tables.numbers import is_number
 from milkshed.tables.schema import Column, Table
@@ -47,13 +47,15 @@ def with_headings(rows: list[Row], table: Table) -> list[Row]:
     (number, header), *body = rows
     keys = [heading_key(cell) for cell in header]
     labels, figures = labels_and_figures(table)
-    if keys[0] == "" and len(keys) > 2 and all(str(row[0]).isdigit() for _, row in body):  # R's or pandas' counter
+    if (
+        body and keys[0] == "" and len(keys) > 2 and all(str(row[0]).isdigit() for _, row in body)
+    ):  # R's or pandas' counter
         unnumbered = [(at, row[1:]) for at, row in rows]
         return rows if (named := with_headings(unnumbered, table)) is unnumbered else named
     is_dump = header[-1] == VALUE or (
         keys[-1] in ("val", "value", "freq") and all(_ANONYMOUS.fullmatch(key) for key in keys[:-1])
     )
-    if is_dump and figures:
+    if is_dump and figures and not set(figures) & set(_headed(rows[0], table)):
         return _parameter(rows, table, labels, figures)
     if not figures and (header[-1] == TEXT or keys[0] == "dim1"):
         return [(number, _named(header[: len(labels)], labels) + header[len(labels) :]), *body]
@@ -61,6 +63,11 @@ def with_headings(rows: list[Row], table: Table) -> list[Row]:
     if 0 < count <= len(labels):  # gdxdump can also spread the last index across the top
         return [(number, [column.name for column in labels[:count]] + header[count:]), *body]
     return rows
+
+
+def _headed(row: Row, table: Table) -> list[Column]:
+    """The columns that a row heads, apart from its last cell."""
+    return list(as_header(row[0], row[1][:-1], table).columns)
 
 
 def _parameter(rows: list[Row], table: Table, labels: list[Column], figures: list[Column]) -> list[Row]:

@@ -9,7 +9,7 @@ from milkshed.tables.problems import Warn
 
 _SLASHED = r"(?:\d\d?|[a-z])/"  # USDA's style, as in `California 1/`
 _LABELLED_NOTE = re.compile(rf"(?i:(data )?(sources?|(foot)?notes?|quelle|units?)\s*:)|{_SLASHED} [^\W\d]")
-_FOOTNOTE = re.compile(rf"([*†‡©]+|[¹²³⁴-⁹]|\(\w\w?\)|\[\w\w?\]|{_SLASHED}|\d\)) ?(?:= ?)?[^\W\d]\w*[ .]")
+_FOOTNOTE = re.compile(rf"([*†‡©]+|[¹²³⁴-⁹]|\(\w\w?\)|\[\w\w?\]|{_SLASHED}|\d\))(?: \S|[^\W\d]\w*[ .,]|(?<=[*†©])\d+ )")
 _SLASHED_MARKS = re.compile(rf"(?<=\S)(?: {_SLASHED},?)+$|(?<=[^\W\d]{{2}})\d/$")
 
 
@@ -31,7 +31,7 @@ def split_notes(body: list[Row], header: Header, place: str, warn: Warn) -> tupl
             end = index
         elif fits_header and (not numeric or any(row[at] != "" and is_number(row[at]) for at in numeric)):
             break
-        elif _FOOTNOTE.match(filled[0] + " "):
+        elif _FOOTNOTE.match(filled[0]):
             end = index
         elif any(map(is_number, filled)) or (len(filled) > 1 and (fits_header or words < 3)) or filled[0][:1].isdigit():
             break
@@ -45,7 +45,7 @@ def split_notes(body: list[Row], header: Header, place: str, warn: Warn) -> tupl
 
 def without_marks(body: list[Row], notes: list[Row]) -> list[Row]:
     """`1/` always goes. A sign such as `*` or `(1)` may be part of a name, so it goes only if a note explains it."""
-    starts = (_FOOTNOTE.match(next(text_of(cell) for cell in row if cell != "") + " ") for _, row in notes)
+    starts = (_FOOTNOTE.match(next(text_of(cell) for cell in row if cell != "")) for _, row in notes)
     explained = sorted({start[1] for start in starts if start}, key=len, reverse=True)
     marks = _SLASHED_MARKS
     if explained:

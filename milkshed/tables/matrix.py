@@ -16,7 +16,11 @@ _DESTINATION = re.compile(
     r"to|into|nach|dest\w*|dst|rec[ei]+[vp]\w+|import(er|ing)s?|buy\w+|purchas\w+|consum\w+|target|sink|demand\w*"
 )
 _NEUTRAL = re.compile(r"(regions?|states?|places?|orders?|names?|rowlabels|rownames|index|x|i|dim1|unnamed0)?")
-_AXIS = re.compile(r"(?P<side>rows?|down|side)|columns?|across|top")
+_END, _EDGE = r"(origin|destination|exporter|importer)s?", r"(row|column|side|top)s?"
+_REMARK = re.compile(
+    rf"\b{_END}\W+(?:(?:are|is|in|by|on|down|across|along|the)\W+)*{_EDGE}\b|\b{_EDGE}\W+(?:(?:are|is|show|the)\W+)*{_END}\b"
+)
+_OTHER = {"origin": "destination", "destination": "origin"}
 
 
 def role_of(cell: Cell) -> str:
@@ -39,7 +43,7 @@ def find_matrix(rows: list[Row], candidates: list[Header], table: Table) -> Head
     if any(side in header.columns and top in header.columns for header in candidates):
         return None  # a long table with a wrong heading
     beside = [column for column in table.columns if column not in (side, top, value) and not column.optional]
-    by_corner = None
+    by_corner, is_flow = None, side.domain == top.domain
     for index, header in enumerate(candidates):
         below = [row for _, row in rows[index + 1 : index + 200]]
         columns = {column: at for column, at in header.columns.items() if column not in (top, value)}
@@ -65,15 +69,14 @@ def find_matrix(rows: list[Row], candidates: list[Header], table: Table) -> Head
                     f"the matrix in row {header.row} has no corner cell, so its headings stand one column too far "
                     f"left. Begin that row with '{side.name}'."
                 )
-            return _directed(found, rows[:index], rows[index + 1 :], side, top)
+            return _directed(found, rows, side, top)
         if by_corner or not all(is_blank(cell) or is_number(cell) for at, cell in enumerate(below[0]) if at in across):
             continue
-        is_flow = side.domain == top.domain
         if not is_flow and corner.startswith(keys_of(top)) and side not in header.columns:
             by_corner = _turned(found, side, top)
         elif _NEUTRAL.fullmatch(corner) or corner.startswith(keys_of(side)) or _roles(header.cells[corner_at]):
-            by_corner = _directed(found, rows[:index], rows[index + 1 :], side, top) if is_flow else found
-    return by_corner
+            by_corner = found
+    return _directed(by_corner, rows, side, top) if by_corner and is_flow else by_corner
 
 
 def _as_r_writes(name: Cell) -> str:
@@ -86,20 +89,22 @@ def _turned(header: Header, side: Column, top: Column) -> Header:
     return replace(header, columns=columns, top=side)
 
 
-def _directed(header: Header, above: list[Row], below: list[Row], side: Column, top: Column) -> Header:
+def _directed(header: Header, rows: list[Row], side: Column, top: Column) -> Header:
     """Origins are down the side unless the matrix says otherwise. A lone `To` might speak of either edge."""
+    above, below = [row for row in rows if row[0] < header.row], [row for row in rows if row[0] > header.row]
     corner = header.cells[header.columns[side]]
     roles = _roles(corner) or (["destination"] if heading_key(corner).startswith(keys_of(top)) else [])
-    spanners = [cell for at, cell in enumerate(above[-1][1]) if at in header.across] if above else []
-    over = {role_of(cell) for cell in spanners if len(_words(cell)) <= 3} - {""}
-    told = [_role_of_rows(cell) for cell in (corner, *(cell for _, row in above + below[-5:] for cell in row[:3]))]
-    # What each sign says of the names down the side.
-    signs = {*told, *({"origin": "destination", "destination": "origin"}[role] for role in over)} - {""}
-    if roles and not told[0] and (roles[0] == "origin" or ("\\" in str(corner) and len(set(roles)) == 2)):
+    remarks = (cell for _, row in above + below[-5:] for cell in row if isinstance(cell, str))
+    told = _roles_of_rows(corner)
+    signs = told.union(*map(_roles_of_rows, remarks))  # what the names down the side are said to be
+    if over := _role_of_top(header, above):
+        signs.add(_OTHER[over])
+    if roles and not told and (roles[0] == "origin" or ("\\" in str(corner) and len(set(roles)) == 2)):
         signs.add(roles[0])
     if signs == {"destination"}:
-        return _turned(header, side, top)
-    is_ambiguous = len(signs) == 2 or (roles[:1] == ["destination"] and not any(told))
+        doubt = f"each row of the matrix was read as a {top.name} and each column as an {side.name}, as it is labelled."
+        return replace(_turned(header, side, top), doubt=doubt)
+    is_ambiguous = len(signs) == 2 or (roles[:1] == ["destination"] and not signs)
     if (is_ambiguous or not signs) and _is_symmetric(header, below, side):
         return header
     remedy = f"Put each {side.name} in a row and each {top.name} in a column, with '{side.name}' in the corner"
@@ -116,14 +121,21 @@ def _directed(header: Header, above: list[Row], below: list[Row], side: Column, 
     return header
 
 
-def _role_of_rows(cell: Cell) -> str:
+def _roles_of_rows(cell: Cell) -> set[str]:
     """What a remark such as `Rows are destinations` or `origins across the top` makes of the rows."""
-    if not isinstance(cell, str):
+    said = [(role_of(found[1] or found[4]), found[2] or found[3]) for found in _REMARK.finditer(str(cell).lower())]
+    return {role if edge in ("row", "side") else _OTHER[role] for role, edge in said}
+
+
+def _role_of_top(header: Header, above: list[Row]) -> str:
+    """What a word such as `Origin`, set just over the headings, makes of them."""
+    number, row = above[-1] if above else (0, [])
+    spanners = {text_of(cell) for at, cell in enumerate(row) if at in header.across and cell != ""}
+    if number != header.row - 1 or len(spanners) != 1:
         return ""
-    axis = next(filter(None, map(_AXIS.fullmatch, _words(cell))), None)
-    if axis is None or not (role := role_of(re.sub(r"(?i)^sources?:|\bsupply\b", "", cell))):
-        return ""
-    return role if axis["side"] else {"origin": "destination", "destination": "origin"}[role]
+    (spanner,) = spanners
+    others = [word for word in _words(spanner) if not role_of(word) and not _NEUTRAL.fullmatch(word)]
+    return "" if others else role_of(spanner)
 
 
 def _is_symmetric(header: Header, below: list[Row], side: Column) -> bool:

@@ -97,7 +97,7 @@ def day_comes_first(cells: Sequence[Cell], kind: str = "quarter") -> bool | None
 
 def with_year(cell: Cell, year: str, kind: str) -> Cell:
     """A cell such as `1`, `Q1` or `Jan-Mar`, completed by the year beside it. A whole date stays as it is."""
-    text = text_of(cell)
+    text = re.sub(r"^(\d)(st|nd|rd|th)$", r"\1", text_of(cell))
     if re.fullmatch(r"\d\d?", text):
         return f"{year} Q{text}" if kind == "quarter" else f"{year}-{text:0>2}"
     return cell if not text or re.search(r"\d\d", text) else f"{year} {text}"

@@ -14,6 +14,7 @@ from milkshed.tables.gdx import Symbol, library, write_gdx
 from milkshed.tables.places import GDX, TEXT_SUFFIXES, UNREADABLE_SUFFIXES
 from milkshed.tables.schema import DataSet, Table
 from milkshed.tables.source import Source
+from milkshed.tables.units import is_free
 
 
 def write_template(dataset: DataSet, destination: Path) -> None:
@@ -56,7 +57,8 @@ def _symbol(table: Table, frame: pd.DataFrame) -> Symbol:
     if any(column.name in table.key for column in figures):
         indices, keys = [*indices, "point"], [[*key, f"p{count}"] for count, key in enumerate(keys, 1)]
     if not is_stacked(table):
-        return Symbol(table.name, figures[0].unit, indices, zip(keys, values.iloc[:, 0].astype(float), strict=True))
+        unit = "" if is_free(figures[0]) else figures[0].unit
+        return Symbol(table.name, unit, indices, zip(keys, values.iloc[:, 0].astype(float), strict=True))
     stacked = [
         ([*key, name], value)
         for key, row in zip(keys, values.to_numpy(float).tolist(), strict=True)

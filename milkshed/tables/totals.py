@@ -49,16 +49,14 @@ def _in_column(
     def count(flags: np.ndarray) -> np.ndarray:
         return np.bincount(codes, flags, len(names))
 
-    cases, exact, near, largest = (np.zeros(len(names)) for _ in range(4))
+    cases, exact, near, large = (np.zeros(len(names)) for _ in range(4))
     for values in map(np.nan_to_num, figures):
         rest = np.bincount(groups, values)[groups] - values
         others = np.bincount(groups, values > 0)[groups] - 1
         gap, counts = abs(values - rest), (values > 0) & (others >= 1)
-        tops = np.zeros(groups.max() + 1)
-        np.maximum.at(tops, groups, values)
         cases += count(counts)
         near += count(counts & (others >= 2) & (gap <= 0.01 * values))
-        largest += count(counts & (values >= tops[groups]))
+        large += count(counts & (others >= 2) & (values * others >= rest) | counts & (gap <= 0.01 * values))
         is_exact = counts & (others >= 3) & (gap <= 1e-4 * values)
         # Round figures add up by chance, as 10, 20, 30 and 60 do.
         is_exact[is_exact] = [float(f"{value:.2g}") != value for value in values[is_exact]]
@@ -67,7 +65,7 @@ def _in_column(
     for at, name in enumerate(names if len(names) > 1 else []):
         adds_up, is_named = 2 * near[at] > cases[at], says_total(name, noun)
         if is_named or _AVERAGE.fullmatch(_plain(name)):
-            is_sure = not is_named or 2 * largest[at] > cases[at]
+            is_sure = not is_named or 2 * large[at] > cases[at]
         elif adds_up and (_WHOLE.fullmatch(_plain(name)) or 2 * exact[at] > cases[at]):
             is_sure = bool(_WHOLE.fullmatch(_plain(name)))
         else:

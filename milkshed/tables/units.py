@@ -165,7 +165,7 @@ def other_unit_in(remark: str, column: Column) -> str | None:
         return None
     sizes = {amount.kind: amount.size for amount in wanted}
     for word in _words(remark):
-        if len(word) < 2 or word in ("mill", "bill", "100"):
+        if len(word) < 2 or word in ("mill", "bill", "100", "mn", "mt"):  # ordinary words, and two states
             continue
         kind, size = _MEASURES.get(word, ("", 0.0))
         if (_multiple(word) or wanted.of.multiple) != wanted.of.multiple or (kind and sizes.get(kind, size) != size):

@@ -32,7 +32,7 @@ STYLE: dict[str, Any] = {
 }
 
 
-def draw(chart: Chart) -> dict[str, bytes]:
+def draw(chart: Chart, suffixes: tuple[str, ...] = ("png", "svg")) -> dict[str, bytes]:
     """The chart's files by suffix."""
     images = {}
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings(record=True) as caught:
@@ -40,7 +40,8 @@ def draw(chart: Chart) -> dict[str, bytes]:
         figure = Figure(figsize=chart.inches, layout="constrained")
         chart.draw(figure)
         write_log_ticks_plainly(figure)
-        for suffix, metadata in {"png": {}, "svg": dict.fromkeys(["Date", "Creator", "Format", "Type"])}.items():
+        for suffix in suffixes:
+            metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"] if suffix == "svg" else [])
             image = io.BytesIO()
             figure.savefig(image, format=suffix, dpi=160, metadata=metadata)
             images[suffix] = image.getvalue()

@@ -38,7 +38,7 @@ def notebook_view(result: Result) -> str:
     return template("notebook.html").render(
         title=result.record.get("title") or "Milkshed",
         result=result,
-        figures=[picture(chart, figures.draw(chart)) for chart in result.charts.values()],
+        figures=[picture(chart, figures.draw(chart, ("png",))) for chart in result.charts.values()],
         tables=[table(exhibit, most=MOST_IN_A_NOTEBOOK) for exhibit in result.exhibits.values() if exhibit.printed],
     )
 
@@ -48,7 +48,9 @@ def picture(chart: Chart, images: dict[str, bytes]) -> dict[str, Any]:
 
 
 def data_address(images: dict[str, bytes]) -> str:
-    kind, image = ("svg+xml", images["svg"]) if len(images["svg"]) <= LARGEST_SVG else ("png", images["png"])
+    kind, image = (
+        ("svg+xml", images["svg"]) if 0 < len(images.get("svg", b"")) <= LARGEST_SVG else ("png", images["png"])
+    )
     return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
 
 

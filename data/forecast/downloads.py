@@ -1,176 +1,98 @@
-"""USDA's downloads as they come: ERS Dairy Data, NASS Quick Stats and the AMS Datamart, known by their headings."""
+"""Downloads as they come, known by their headings. Where two give one figure, the newer wins."""
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from milkshed.common.names import fold, some
-from milkshed.data.forecast.dates import read_dates
+from milkshed.common.names import fold
+from milkshed.data.forecast.datamart import read_datamart
+from milkshed.data.forecast.dates import label
+from milkshed.data.forecast.figures import SAME, Download
+from milkshed.data.forecast.fred import code_of, read_fred
+from milkshed.data.forecast.layout import ENERGY, QUARTERLY
+from milkshed.data.forecast.usda import read_ers, read_nass
 from milkshed.errors import InputError
-from milkshed.models.forecast.history import BARRELS_LEFT
-from milkshed.models.forecast.series import PRODUCT_PRICES
-from milkshed.tables import Column, Problems, Source, Table, parse_number
+from milkshed.tables import Problems, Source
 
 HEADER_WITHIN = 20  # rows
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-ERS_QUARTERS = {"janmar": 1, "aprjun": 2, "julsep": 3, "octdec": 4}
-ERS_ITEMS = {  # the series, the unit that the file must state, and the factor to the model's unit
-    "Milk cow": ("COW", "1,000 head", 1),
-    "Milk per cow": ("PPC", "Pounds", 1),
-    "Milk production": ("MILK", "Million pounds", 1e-3),
-    "16-percent protein feed value": ("FC", "Dollars per hundredweight", 1),
-}
-NASS_ITEMS = {
-    "CATTLE, COWS - PRICE RECEIVED, MEASURED IN $ / CWT": "SCP",
-    "MILK - PRICE RECEIVED, MEASURED IN $ / CWT": "AMP",
-}
-AMS_PRODUCTS = {"butter": "BTR", "nonfat|ndm|nfdm": "NDM", "whey": "WH", "block": "CH"}  # by a word in the file's name
+SAVED_TOGETHER = 2  # seconds. Files that were copied or unpacked at once have times that tell nothing
 
 
-@dataclass(frozen=True)
-class Download:
-    name: str
-    figures: pd.DataFrame  # by quarter and series
-    approximate: tuple[str, ...] = ()  # series that only fill blanks
+def find_downloads(source: Source) -> tuple[list[Download], list[Path]]:
+    """The downloads among the source's files, and the other files."""
+    problems, downloads, others = Problems(), [], []
+    for path in source.files():
+        try:
+            if fold(path.stem) in (QUARTERLY.name, ENERGY.name) or (download := _read(source, path)) is None:
+                others.append(path)
+            else:
+                downloads.append(download)
+        except InputError as error:
+            problems.add("", str(error))
+    problems.raise_if_any()
+    for table in ("weekly", "monthly", "quarterly"):
+        for pair in combinations([download for download in downloads if table in download.frames], 2):
+            for name in pair[0].frames[table].columns.intersection(pair[1].frames[table].columns):
+                _keep_newer(source, pair, table, name)
+    return downloads, others
 
 
-@dataclass(frozen=True)
-class Layout:
-    table: Table
-    to_quarters: Callable[[pd.DataFrame, str], pd.DataFrame]  # from the table and the file's name
+def headings_of(source: Source, path: Path) -> list[list[str]]:
+    """The rows that may hold a file's headings."""
+    return [[str(cell) for cell in row] for row in source.grid(path)[:HEADER_WITHIN]]
 
 
-def layout_of(source: Source, path: Path) -> Layout | None:
-    for row in source.grid(path)[:HEADER_WITHIN]:
-        headings = {fold(str(cell)) for cell in row}
-        for marks, layout in LAYOUTS.items():
-            if headings.issuperset(map(fold, marks)):
-                return layout
+def _read(source: Source, path: Path) -> Download | None:
+    for place, row in enumerate(headings_of(source, path)):
+        found = set(map(fold, row)) - {""}
+        if found >= {"geolevel", "dataitem"} or found >= {"shortdesc", "aggleveldesc"}:
+            return read_nass(source, path)
+        if "dataitem" in found and found & {"unit", "units"}:
+            return read_ers(source, path)
+        if "weekendingdate" in found and any(heading.endswith(("sales", "price")) for heading in found):
+            return read_datamart(source, path, place)
+        is_fred = "observationdate" in found or (
+            "date" in found and ("realtimestart" in found or any(map(code_of, row)))
+        )
+        if is_fred and not found & {"cow", "amp"}:  # those would make it the user's own quarterly table
+            return read_fred(source, path, row)
     return None
 
 
-def read_download(path: Path, layout: Layout) -> Download:
-    table = Source(path).read([layout.table])[layout.table.name]
-    # Weekly prices are revised after AMS has announced the month's, so they give it only to about a cent.
-    return Download(path.name, layout.to_quarters(table, path.name).sort_index(), approximate=PRODUCT_PRICES)
+def _keep_newer(source: Source, pair: tuple[Download, Download], table: str, name: str) -> None:
+    """Blank the older one's figures where both have one, and say so if they differ."""
+    both = pd.concat([download.frames[table][name] for download in pair], axis=1, keys=(0, 1)).dropna()
+    differing = both.index[(both[0] - both[1]).abs() > SAME * both[0].abs()]
+    if differing.empty:
+        return
+    yielding = [download for download in pair if table == QUARTERLY.name and name in download.approximate]
+    if len(yielding) == 1:  # it would only have filled blanks
+        yielding[0].frames[table].loc[both.index, name] = float("nan")
+        return
+    (older, newer), why = _by_age(pair, name, differing)
+    older.frames[table].loc[both.index, name] = float("nan")
+    files = f"{newer.name} and {older.name}"
+    if not any(line.startswith(f"{files}: they differ on {name} ") for line in source.warnings):
+        source.warn(files, f"they differ on {_span(name, differing)}. {newer.name} is used, as the newer: it {why}.")
 
 
-def _ers(table: pd.DataFrame, file: str) -> pd.DataFrame:
-    """Quarterly milk production and factors. The annual rows are left out."""
-    table = table.assign(quarter=table["Period"].map(fold).map(ERS_QUARTERS)).dropna(subset="quarter")
-    problems, series = Problems(), {}
-    for item, (name, unit, factor) in ERS_ITEMS.items():
-        rows = table[table["Data_item"].map(fold) == fold(item)]
-        for row, stated in rows.loc[rows["Units"].map(fold) != fold(unit), "Units"].drop_duplicates().items():
-            problems.add(f"{file}, row {row}", f"{item} is in '{stated}', not '{unit}'. Download the file again.")
-        if len(rows):
-            series[name] = _dated(rows, 3 * rows["quarter"], file, problems).pipe(_by_quarter, months=1) * factor
-    problems.raise_if_any()
-    if not series:
-        raise InputError(f"{file}: it has no quarterly rows for {some(ERS_ITEMS)}. Take it out of the data.")
-    return pd.DataFrame(series)
-
-
-def _nass(table: pd.DataFrame, file: str) -> pd.DataFrame:
-    """National monthly prices. A quarter is the mean of its months, and needs all three."""
-    months = table["Period"].map(fold).map({month: number for number, month in enumerate(MONTHS, 1)})
-    table = table.assign(month=months)[months.notna() & (table["Geo Level"].map(fold) == "national")]
-    problems, series = Problems(), {}
-    for item, name in NASS_ITEMS.items():
-        rows = table[table["Data Item"].map(fold) == fold(item)]
-        if len(rows):
-            values = [_nass_value(cell, f"{file}, row {row}", problems) for row, cell in rows["Value"].items()]
-            series[name] = _dated(rows.assign(Value=values), rows["month"], file, problems).pipe(_by_quarter, months=3)
-    problems.raise_if_any()
-    if not series:
-        wanted = " or ".join(f"'{item}'" for item in NASS_ITEMS)
-        raise InputError(f"{file}: it has no national monthly rows for {wanted}. Download those, or take it out.")
-    return pd.DataFrame(series)
-
-
-def _nass_value(cell: str | float, place: str, problems: Problems) -> float:
-    """NASS writes a code such as (D) where it withholds a figure."""
-    if not isinstance(cell, str) or re.fullmatch(r"\([A-Z]+\)", cell):
-        return np.nan
-    try:
-        if (price := parse_number(cell)) <= 0:
-            problems.add(place, f"a price of {price:g} is not possible. Correct it.")
-        return price
-    except InputError as error:
-        problems.add(place, str(error))
-        return np.nan
-
-
-def _ams(table: pd.DataFrame, file: str) -> pd.DataFrame:
-    """Weekly prices and sales of one product. Five reports give each week, and the last has the revised figures."""
-    products = [stem for words, stem in AMS_PRODUCTS.items() if re.search(words, fold(file))]
-    if len(products) != 1 or "barrel" in fold(file):
-        raise InputError(
-            f"{file}: a Datamart file does not say which product it holds. Put one of butter, nonfat, whey or block "
-            "(cheddar) in its name. Barrels are not read."
-        )
-    table = table.assign(week=read_dates(table["Date"], file), report=read_dates(table["Week Ending Date"], file))
-    if (odd := table["week"].dt.day_name() != "Saturday").any():
-        raise InputError(
-            f"{file}, row {odd.idxmax()}: the Date is not a Saturday, as a week's end must be. Correct it."
-        )
-    weeks = table.sort_values("report", kind="stable").drop_duplicates("week", keep="last").set_index("week")
-    margin = pd.Timedelta(weeks=14)  # of blank weeks, so that a quarter that the file only touches is incomplete
-    weeks = weeks.reindex(pd.date_range(weeks.index.min() - margin, weeks.index.max() + margin, freq="W-SAT"))
-    sales, value = weeks["Sales"], weeks["Sales"] * weeks["Weighted Prices"]
-
-    # AMS announces a month's price by the 5th of the next, from the weeks reported since it last did so.
-    months = (weeks.index - pd.Timedelta(days=1)).to_period("M")
-    prices = _whole_sum(value, months) / _whole_sum(sales, months)
-    quarters = weeks.index.to_period("Q")
-    quarterly_sales = _whole_sum(sales.where(sales > 0), quarters)  # a zero stands for a week without a survey
-    figures = pd.DataFrame(
-        {
-            f"{products[0]}P": _by_quarter(prices, months=3),
-            f"{products[0]}Q": quarterly_sales,
-            "NWEEKS": sales.groupby(quarters).size().where(quarterly_sales.notna()),
-        }
+def _by_age(pair: tuple[Download, Download], name: str, differing: pd.Index) -> tuple[tuple[Download, Download], str]:
+    first, second = (download.ends[name] for download in pair)
+    if first != second:
+        return pair if first < second else pair[::-1], "goes on longer"
+    first, second = (download.issued for download in pair)
+    if first != second and pd.Timestamp.min not in (first, second):
+        return pair if first < second else pair[::-1], "was issued later"
+    later_by = pair[1].path.stat().st_mtime - pair[0].path.stat().st_mtime
+    if abs(later_by) > SAVED_TOGETHER:
+        return pair if later_by > 0 else pair[::-1], "was saved later"
+    raise InputError(
+        f"{pair[0].name} and {pair[1].name} differ on {_span(name, differing)}, and neither is newer: they end "
+        "together and were saved together. Take one out."
     )
-    return figures.loc[BARRELS_LEFT + 1 :] if products == ["CH"] else figures  # earlier cheese figures include barrels
 
 
-def _dated(rows: pd.DataFrame, months: pd.Series, file: str, problems: Problems) -> pd.Series:
-    index = pd.PeriodIndex.from_fields(year=rows["Year"].to_numpy(), month=months.to_numpy(dtype=int), freq="M")
-    for row, year, period in rows.loc[index.duplicated(), ["Year", "Period"]].itertuples():
-        problems.add(f"{file}, row {row}", f"{period} {year} is a duplicate of an earlier row. Delete one.")
-    return rows["Value"].set_axis(index)
-
-
-def _by_quarter(monthly: pd.Series, months: int) -> pd.Series:
-    groups = monthly.groupby(monthly.index.asfreq("Q"))
-    return groups.mean().where(groups.count() == months)
-
-
-def _whole_sum(weekly: pd.Series, periods: pd.PeriodIndex) -> pd.Series:
-    return weekly.groupby(periods).sum().mask(weekly.isna().groupby(periods).any())
-
-
-def _table(*columns: Column) -> Table:
-    return Table("download", columns, key=())
-
-
-YEAR, PERIOD = Column("Year", "integer", low=1800, high=2200), Column("Period", "text")
-ERS = _table(YEAR, PERIOD, Column("Data_item", "text"), Column("Value", low=None, blanks=True), Column("Units", "text"))
-NASS = _table(
-    YEAR, PERIOD, Column("Geo Level", "text"), Column("Data Item", "text"), Column("Value", "text", blanks=True)
-)
-AMS = _table(
-    Column("Week Ending Date", "text"),
-    Column("Date", "text"),
-    Column("Weighted Prices", blanks=True, aliases=("Weighted Price",)),
-    Column("Sales", blanks=True),
-)
-LAYOUTS = {
-    ("Geo Level", "Data Item"): Layout(NASS, _nass),
-    ("Data_item", "Units"): Layout(ERS, _ers),
-    ("Week Ending Date", "Sales"): Layout(AMS, _ams),
-}
+def _span(name: str, periods: pd.Index) -> str:
+    first, last = label(periods.min()), label(periods.max())
+    return f"{name} in {first}" if first == last else f"{name} from {first} to {last}"

@@ -1,4 +1,4 @@
-"""The quarterly table, with any USDA downloads laid over it, as one frame with a row for every quarter."""
+"""The quarterly, monthly and weekly tables, with any downloads laid over them, as far as a forecast may see them."""
 
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -7,96 +7,66 @@ from pathlib import Path
 import pandas as pd
 
 from milkshed.common.names import fold, some
-from milkshed.data.forecast.checks import disagreements, faults
-from milkshed.data.forecast.downloads import Download, layout_of, read_download
+from milkshed.data.forecast import checks
+from milkshed.data.forecast.downloads import find_downloads, headings_of
+from milkshed.data.forecast.figures import Download, Figures, read_figures
+from milkshed.data.forecast.layout import ENERGY, MONTHLY, QUARTERLY, UNITED_STATES, WEEKLY
+from milkshed.data.order_rules import read_rules
 from milkshed.errors import InputError
+from milkshed.models.forecast.as_of.published import QUARTER_LAG, Recent, month_of, released_on, visible
+from milkshed.models.forecast.class_formulas import ClassFormulas
 from milkshed.models.forecast.energy_index import tornqvist
-from milkshed.models.forecast.series import BEHAVIOURAL, SERIES
+from milkshed.models.forecast.series import BEHAVIOURAL
 from milkshed.parameters.settings import Settings
-from milkshed.tables import Column, DataSet, Problems, Source, Table, parse_quarter
+from milkshed.tables import Problems, Source, parse_quarter
 
-STAND_INS = ("WG", "EI", "BTRPP", "NDMPP")  # series that are often not the report's own may say so in their heading
 LONGEST_WAIT = 2  # quarters that the default origin goes back for a series that is published late
-
-Places = dict[tuple[pd.Period, str], str]  # where each figure came from, by quarter and series
-
-QUARTERLY = Table(
-    "quarterly",
-    (
-        Column("quarter", "quarter", aliases=("date", "period")),
-        *(
-            Column(
-                name,
-                low=0 if series.least >= 0 else None,
-                blanks=True,
-                optional=True,
-                aliases=(f"{name}_PROXY",) if name in STAND_INS else (),
-            )
-            for name, series in SERIES.items()
-        ),
-        Column("NWEEKS", blanks=True, optional=True),
-    ),
-    key=("quarter",),
-    other_columns=True,
-)
-ENERGY = Table(
-    "energy",
-    (
-        Column("quarter", "quarter"),
-        Column("fuel", "name"),
-        Column("price", positive=True),
-        Column("quantity", positive=True),
-    ),
-    key=("quarter", "fuel"),
-    optional=True,
-)
-UNITED_STATES = DataSet(
-    "us_quarterly",
-    "U.S. dairy and economic series by quarter, from 1998",
-    Path(__file__).parent / "us",
-    (QUARTERLY, ENERGY),
-)
 
 
 @dataclass(frozen=True)
 class Quarterly:
-    frame: pd.DataFrame  # a column for every series, and NWEEKS
+    frame: pd.DataFrame  # a row for every quarter, and a column for every series and NWEEKS
     origin: pd.Period
     notes: list[str]
+    recent: Recent | None = None  # None for a forecast from quarterly data alone
+    source: str = ""  # whose figures these are
 
 
-def load(source: Source, origin: pd.Period | None = None) -> Quarterly:
-    """Impossible figures up to the origin are refused. Later ones reach no forecast, and are left unscored."""
+def load(source: Source, origin: pd.Period | None = None, as_of: pd.Timestamp | None = None) -> Quarterly:
+    """Impossible figures that the forecast would see are refused. Later ones are left unscored."""
+    if origin is not None and as_of is not None:
+        raise InputError("Set origin, for a forecast from quarterly data alone, or as_of, but not both.")
     notes: list[str] = []
-    downloads, others = _downloads(source)
-    if downloads and not others:
-        source = _builtin_beside(source)
-        notes.append("There is no table `quarterly` among the data, so the downloads update the built-in one.")
-    tables = source.read(UNITED_STATES.tables)
-    if unread := [path.name for path in others if not any(source.where(name).startswith(path.name) for name in tables)]:
-        notes.append(f"Not read, being neither a table of the model nor a USDA download that it knows: {some(unread)}.")
-    frame, places = _quarterly(source, tables["quarterly"], notes)
-    if len(tables.get("energy", ())):
-        downloads.append(_energy_index(source, tables["energy"]))
-        frame["EI"] = float("nan")  # the index has a base of its own
+    downloads, others = find_downloads(source)
+    (quarterly, monthly, weekly), whose = _tables(source, downloads, others, notes)
+    has_tables = bool(monthly.rows or weekly.rows)
     for download in downloads:
-        frame, places = _lay_over(frame, places, download, notes)
-    frame = frame.reindex(pd.period_range(frame.index.min(), frame.index.max()))
+        said = [
+            one.lay_over(download.name, download.frames[one.table.name], download.approximate)
+            for one in (quarterly, monthly, weekly)
+            if one.table.name in download.frames
+        ]
+        notes += list(filter(None, said)) or [f"{download.name} adds no whole period, and is not used."][: len(said)]
+
+    frame = quarterly.frame.reindex(pd.period_range(quarterly.frame.index.min(), quarterly.frame.index.max()))
     frame["PPC"] = frame["PPC"].fillna(1e6 * frame["MILK"] / frame["COW"])
     frame["FUSE"] = frame["FUSE"].fillna((frame["MILK"] - frame["MKT"]).where(lambda use: use > 0))
-    origin = _origin(frame, origin, source.where("quarterly"), notes)
-
-    problems, unscored = Problems(), set()
-    for quarter, name, message in faults(frame):
-        if quarter <= origin:
-            problems.add(places.get((quarter, name), f"{source.where('quarterly')}, {name} in {quarter}"), message)
-        else:
-            unscored.add(quarter)
+    last = _origin(frame, origin, as_of, quarterly.file, notes)
+    seen, problems = frame.loc[:last], Problems()
+    checks.report(checks.quarterly_findings(seen), quarterly, source, problems)
     problems.raise_if_any()
-    if unscored:
-        frame.loc[sorted(unscored)] = float("nan")
-        notes.append(f"The forecast is not scored on {some(map(str, sorted(unscored)))}, where figures are impossible.")
-    return Quarterly(frame, origin, notes + disagreements(frame.loc[:origin]))
+    notes += _leave_unscored(frame, last) + checks.disagreements(seen)
+
+    recent = Recent(visible(monthly.frame, as_of), visible(weekly.frame, as_of), as_of)
+    has_news = (recent.monthly.index.append(month_of(recent.weekly.index)).asfreq("Q") > last).any()
+    if uses_recent := origin is None and (has_tables or has_news):
+        for figures, table in ((monthly, recent.monthly), (weekly, recent.weekly)):
+            checks.report(checks.recent_findings(table, seen), figures, source, problems)
+        problems.raise_if_any()
+        for message in checks.monthly_disagreements(recent.monthly, seen):
+            source.warn(monthly.file, message)
+    ClassFormulas(read_rules(source)).attach(frame)
+    return Quarterly(frame, last, notes, recent if uses_recent else None, whose)
 
 
 def read_quarter(settings: Settings, name: str) -> pd.Period | None:
@@ -108,44 +78,47 @@ def read_quarter(settings: Settings, name: str) -> pd.Period | None:
         raise InputError(f"{name}: {error}") from None
 
 
-def _downloads(source: Source) -> tuple[list[Download], list[Path]]:
-    """The downloads among the source's files, and the other files."""
-    problems, downloads, others = Problems(), [], []
-    for path in source.files():
-        try:
-            if fold(path.stem) in (QUARTERLY.name, ENERGY.name) or (layout := layout_of(source, path)) is None:
-                others.append(path)
-            else:
-                downloads.append(read_download(path, layout))
-        except InputError as error:
-            problems.add("", str(error))
-    problems.raise_if_any()
-    return downloads, others
+def read_day(settings: Settings, name: str) -> pd.Timestamp | None:
+    return None if (text := settings.get(name)) is None else pd.Timestamp(text)
 
 
-def _builtin_beside(source: Source) -> Source:
-    builtin = Source(UNITED_STATES.folder, builtin=True)
-    builtin.hashes = source.hashes  # so that run.json lists both
-    return builtin
+def _tables(
+    source: Source, downloads: list[Download], others: list[Path], notes: list[str]
+) -> tuple[list[Figures], str]:
+    """The quarterly, monthly and weekly figures before any download, and whose they are."""
+    taken = {fold(download.path.stem) for download in downloads}
+    own = [table for table in (MONTHLY, WEEKLY) if source.has(table.name) and table.name not in taken]
+    base, whose = source, "USDA and other U.S. government series, built in" if source.builtin else "your own series"
+    if (downloads or own) and not source.has(QUARTERLY.name) and not _has_misnamed_quarters(source, others):
+        base, whose = source.beside(UNITED_STATES.folder, builtin=True), "the built-in U.S. series and your files"
+        notes.append("There is no table `quarterly` among the data, so the files there update the built-in tables.")
+        rows = base.read([table for table in (QUARTERLY, MONTHLY, WEEKLY) if table not in own])
+        rows |= source.read([*own, ENERGY]) if own or source.has(ENERGY.name) else {}
+    else:
+        rows = source.read([QUARTERLY, *own, ENERGY])
+    tables = [
+        read_figures(source if table in own else base, table, rows.get(table.name), notes)
+        for table in (QUARTERLY, MONTHLY, WEEKLY)
+    ]
+    if len(rows.get(ENERGY.name, ())):
+        tables[0].frame["EI"] = float("nan")  # the index has a base of its own
+        notes += filter(None, [tables[0].lay_over(source.where(ENERGY.name), _energy_index(source, rows[ENERGY.name]))])
+        for download in downloads:
+            download.frames.get(QUARTERLY.name, pd.DataFrame()).drop(columns="EI", errors="ignore", inplace=True)
+    return tables, whose
 
 
-def _quarterly(source: Source, table: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, Places]:
-    names = [*SERIES, "NWEEKS"]
-    if unused := [name for name in table.columns if name not in ["quarter", *names]]:
-        absent = [name for name in names if name not in table]
-        guesses = {name: get_close_matches(name.upper(), absent, 1, 0.6) for name in unused}
-        listed = (f"'{name}'" + (f" (did you mean {meant[0]}?)" if meant else "") for name, meant in guesses.items())
-        notes.append(f"{source.where('quarterly')}: the model has no series for the columns {some(listed)}.")
-    quarters = pd.PeriodIndex(table["quarter"], freq="Q")
-    places = {
-        (quarter, name): f"{source.where('quarterly', row)}, column {name}"
-        for row, quarter in zip(table.index, quarters, strict=True)
-        for name in table.columns
-    }
-    return table.set_axis(quarters).reindex(columns=names).sort_index(), places
+def _has_misnamed_quarters(source: Source, others: list[Path]) -> bool:
+    """Whether the user seems to have meant a quarterly table of their own, which the built-in one must not replace."""
+    if not source.path.is_dir():
+        return bool(others)
+    stems = [fold(path.stem) for path in source.path.iterdir() if path in others or path not in source.files()]
+    spare = [path for path in others if fold(path.stem) not in (MONTHLY.name, WEEKLY.name, ENERGY.name)]
+    rows = (set(map(fold, row)) for path in spare for row in headings_of(source, path))
+    return bool(get_close_matches(QUARTERLY.name, stems, cutoff=0.7)) or any(row >= {"cow", "amp"} for row in rows)
 
 
-def _energy_index(source: Source, table: pd.DataFrame) -> Download:
+def _energy_index(source: Source, table: pd.DataFrame) -> pd.DataFrame:
     wide = table.pivot(index="quarter", columns="fuel")
     problems = Problems()
     for (quarter, fuel), lacking in wide["price"].isna().stack().items():
@@ -153,32 +126,32 @@ def _energy_index(source: Source, table: pd.DataFrame) -> Download:
             problems.add(source.where("energy"), f"{quarter} has no row for {fuel}. Give every fuel in every quarter.")
     problems.raise_if_any()
     index = tornqvist(wide["price"], wide["quantity"])
-    return Download(source.where("energy"), index.set_axis(pd.PeriodIndex(index.index, freq="Q")).to_frame("EI"))
+    return index.set_axis(pd.PeriodIndex(index.index, freq="Q")).to_frame("EI")
 
 
-def _lay_over(frame: pd.DataFrame, places: Places, download: Download, notes: list[str]) -> tuple[pd.DataFrame, Places]:
-    figures = download.figures.loc[frame.index.min() :].dropna(how="all").dropna(how="all", axis=1)
-    old = frame.reindex(index=figures.index, columns=figures.columns)
-    for name in figures.columns.intersection(download.approximate):
-        figures[name] = old[name].fillna(figures[name])
-    added, revised = (figures.notna() & old.isna()).sum().sum(), ((figures / old - 1).abs() > 1e-4).sum().sum()
-    span = f"{figures.index.min()} to {figures.index.max()}"
-    notes.append(
-        f"{download.name} gives {', '.join(figures.columns)} for {span}: {added} new figures and {revised} revised."
-        if len(figures)
-        else f"{download.name} has no complete quarter from {frame.index.min()} on, and is not used."
-    )
-    given = {
-        (quarter, name): f"{download.name}, {name} in {quarter}" for quarter, name in figures.stack().dropna().index
-    }
-    return figures.combine_first(frame)[frame.columns], places | given
+def _leave_unscored(frame: pd.DataFrame, origin: pd.Period) -> list[str]:
+    findings = checks.quarterly_findings(frame) if frame.index[-1] > origin else ()
+    unscored = sorted({one.period for one in findings if one.period > origin and one.kind != "unusual"})
+    if not unscored:
+        return []
+    frame.loc[unscored] = float("nan")
+    return [f"The forecast is not scored on {some(map(str, unscored))}, where figures are impossible."]
 
 
-def _origin(frame: pd.DataFrame, chosen: pd.Period | None, place: str, notes: list[str]) -> pd.Period:
-    core = frame[["COW", "PPC", "AMP"]].dropna()
+def _origin(
+    frame: pd.DataFrame, chosen: pd.Period | None, as_of: pd.Timestamp | None, place: str, notes: list[str]
+) -> pd.Period:
+    core = frame[["COW", "PPC", "AMP"]].dropna().index
     if core.empty:
         raise InputError(f"{place}: no quarter has all of COW, PPC and AMP. Add these columns, and GDPDEF.")
-    first, last = core.index[0], core.index[-1]
+    if as_of is not None:
+        frame, start = frame[released_on(frame.index) <= as_of], core[0]
+        if (core := core.intersection(frame.index)).empty:
+            raise InputError(
+                f"as_of: the data start in {start}, and a quarter is seen {QUARTER_LAG} days after its end. "
+                f"Choose a date well after {as_of:%Y-%m-%d}."
+            )
+    first, last = core[0], core[-1]
     if chosen is not None:
         if not first <= chosen <= last:
             raise InputError(
@@ -190,5 +163,5 @@ def _origin(frame: pd.DataFrame, chosen: pd.Period | None, place: str, notes: li
     if max(ends.values()) > origin:
         late = [name for name, end in ends.items() if end == origin]
         remedy = f" Set origin={last} to forecast without them." if last > origin else ""
-        notes.append(f"The origin is {origin}, where {', '.join(late)} end. Later figures are not used.{remedy}")
+        notes.append(f"The origin is {origin}, where {', '.join(late)} end. Later quarterly rows are not used.{remedy}")
     return origin

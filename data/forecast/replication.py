@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from milkshed.data.forecast.loader import UNITED_STATES, load
+from milkshed.data.forecast.layout import UNITED_STATES
+from milkshed.data.forecast.loader import load
 from milkshed.models.forecast.estimation import Estimate
 from milkshed.models.forecast.methods import METHODS, Forecaster
 from milkshed.results.comparison import Comparison, Gap

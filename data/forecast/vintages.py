@@ -24,7 +24,7 @@ VINTAGES = Table(
 
 
 def read_vintages(path: Path) -> pd.DataFrame:
-    """Origin, horizon, variable and value, from the release in the middle month of each quarter.
+    """Origin, horizon, variable, value and release date, from the release in the middle month of each quarter.
 
     That is the first release to know all of the quarter before, which is therefore its origin.
     """
@@ -51,6 +51,7 @@ def read_vintages(path: Path) -> pd.DataFrame:
             "horizon": pd.PeriodIndex(table["quarter"], freq="Q").asi8 - origins.asi8,
             "variable": table["variable"].to_numpy(),
             "value": (table["low"] + table["high"]).to_numpy() / 2,
+            "release": table["release"].to_numpy(),
         }
     )
     return forecasts[forecasts["horizon"] > 0].drop_duplicates(["origin", "horizon", "variable"])

@@ -19,6 +19,7 @@ MOVED = {
     "models.fmmo.tables": "reports.fmmo.tables",
     "models.forecast.caveats": "reports.forecast.caveats",
     "models.forecast.charts": "reports.forecast.charts",
+    "models.forecast.class_prices": "data.forecast.class_prices",
     "models.forecast.exhibits": "reports.forecast.exhibits",
     "models.forecast.score_tables": "reports.forecast.score_tables",
     "models.forecast.summary": "reports.forecast.summary",

@@ -7,17 +7,18 @@ import pandas as pd
 
 from milkshed.common.names import some
 from milkshed.errors import InputError
+from milkshed.models.forecast.combiner import Combiner
 from milkshed.models.forecast.estimators import EstimationError
 from milkshed.models.forecast.evaluation import OFFICIAL, trials, with_official
 from milkshed.models.forecast.history import ShortHistoryError, observed
 from milkshed.models.forecast.methods import METHODS, Forecaster
 from milkshed.models.forecast.outlook import Outlook
 from milkshed.models.forecast.series import HORIZON
-from milkshed.models.forecast.track_record import combination
 from milkshed.parameters.settings import Settings
 
-FIRST_TEST_ORIGIN = pd.Period("2018Q4")  # the combination rule was settled on data that end here
+FIRST_TEST_ORIGIN = pd.Period("2018Q4")  # the rule for quarterly data was settled on data that end here
 MOST_ORIGINS = 200
+USUAL_DAY = 10  # of the month, for a WASDE release
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,14 @@ def roll_origin(
     settings: Settings,
     vintages: pd.DataFrame | None,
     progress: Callable[[Iterable[pd.Period], str], Iterable[pd.Period]],
+    combiner: Combiner | None = None,
 ) -> Backtest:
-    """Forecast from each origin before `last` exactly as a run from that origin would, and score up to `last`."""
+    """Forecast from each origin before `last` exactly as a run from that origin would, and score up to `last`.
+
+    With weeks and months, that is a run as of WASDE's release in the middle of the next quarter, or of its usual day.
+    """
+    combiner = combiner or Combiner(forecaster, settings)
+    releases = {} if vintages is None else dict(zip(vintages["origin"], vintages.get("release", ()), strict=False))
     data = forecaster.data.loc[:last]
     origins = pd.period_range(max(first or min(FIRST_TEST_ORIGIN, last - 20), data.index[0]), last - 1)
     if not 0 < len(origins) <= MOST_ORIGINS:
@@ -55,11 +62,13 @@ def roll_origin(
     for origin in progress(origins, "Backtest"):
         try:
             history = forecaster.history(origin)
-            combined = combination(forecaster, origin, settings.get("memory"))
+            usual = (origin.asfreq("M", "end") + 2).start_time.replace(day=USUAL_DAY)
+            combined = combiner.at(origin, releases.get(str(origin), usual))
         except (ShortHistoryError, EstimationError):
             skipped.append(str(origin))
             continue
-        forecasts = {"combined": combined.simulation.forecast(forecaster.solve, f"combined from {origin}", {})}
+        solved = combined.simulation.forecast(forecaster.solve, f"combined from {origin}", {})
+        forecasts = {"combined": combined.finished(solved)}
         forecasts |= {name: forecaster.forecast(name, origin) for name in [*METHODS, "naive"]}
         bounds = combined.spread.bounds(forecasts["combined"], settings.get("coverage"))
         frames.append(trials(history, forecasts, bounds, actual))
@@ -68,6 +77,12 @@ def roll_origin(
     rows = pd.concat(frames, ignore_index=True).query(f"horizon <= {settings.get('horizon')}")
 
     notes = ["The backtest sees today's revised data. A forecaster at the time had first estimates, and had them late."]
+    if combiner.recent:
+        notes.append(
+            f"In the backtest, combined is as of the {USUAL_DAY}th of the middle month of horizon 1, or of a release "
+            "in --vintages. The other methods see whole quarters only. The as-of rules were settled with knowledge of "
+            "2019 to 2025, which flatters their scores and intervals."
+        )
     if skipped:
         notes.append(f"The backtest leaves out the origins {some(skipped)}, at which the data are too few.")
     for name in METHODS:

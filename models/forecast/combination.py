@@ -69,12 +69,18 @@ class Spread:
     scale: np.ndarray
     degrees_of_freedom: np.ndarray
 
-    def bounds(self, forecast: np.ndarray, coverage: float) -> tuple[np.ndarray, np.ndarray]:
+    def reach(self, coverage: float) -> np.ndarray:
         from scipy.special import stdtrit
 
-        reach = self.scale * stdtrit(self.degrees_of_freedom, (1 + coverage) / 2)
-        lower, upper = (np.where(IN_LEVELS, forecast + step, forecast * np.exp(step)) for step in (-reach, reach))
-        return np.minimum(lower, upper), np.maximum(lower, upper)
+        return self.scale * stdtrit(self.degrees_of_freedom, (1 + coverage) / 2)
+
+    def bounds(self, forecast: np.ndarray, coverage: float) -> tuple[np.ndarray, np.ndarray]:
+        return around(forecast, self.reach(coverage))
+
+
+def around(forecast: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = (np.where(IN_LEVELS, forecast + step, forecast * np.exp(step)) for step in (-reach, reach))
+    return np.minimum(lower, upper), np.maximum(lower, upper)
 
 
 def spread(own_errors: np.ndarray, naive_errors: np.ndarray) -> Spread:

@@ -19,7 +19,7 @@ from milkshed.models.forecast.estimators import (
 from milkshed.models.forecast.history import History
 from milkshed.models.forecast.model import EXPECTED_SIGNS
 from milkshed.models.forecast.series import CALENDAR, SERIES
-from milkshed.models.forecast.specification import Formula, Regression
+from milkshed.models.forecast.specification import Columns, Formula, Regression
 
 KEEP_T_ABOVE = 1.0  # the report's own threshold for keeping a term
 
@@ -28,6 +28,10 @@ KEEP_T_ABOVE = 1.0  # the report's own threshold for keeping a term
 class Estimate:
     regression: Regression  # with the terms that were kept
     fit: Fit
+
+    def residuals(self, columns: Columns) -> np.ndarray:
+        terms = np.array([term.values(columns) for term in self.regression.terms.values()])
+        return self.regression.dependent.values(columns) - self.fit.coefficients @ terms
 
 
 class Estimation:

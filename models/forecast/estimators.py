@@ -40,12 +40,7 @@ class Sample:
     @cached_property
     def basis(self) -> tuple[np.ndarray, np.ndarray]:
         """Orthonormal columns that span `x`, and the matrix that turns their coefficients into those of `x`."""
-        rows, columns = self.x.shape
-        if rows < columns + SPARE_OBSERVATIONS:
-            raise EstimationError(
-                f"Equation {self.name} has {columns} coefficients and only {rows} complete observations. "
-                "Give it more quarters or fewer terms."
-            )
+        self.require_rows()
         q, r = np.linalg.qr(self.x)
         for term, left, whole in zip(self.terms, np.abs(np.diag(r)), np.linalg.norm(self.x, axis=0), strict=True):
             if left <= NEGLIGIBLE * whole:
@@ -54,6 +49,14 @@ class Sample:
                     "Check its data, or remove it from the equation."
                 )
         return q, np.linalg.inv(r)
+
+    def require_rows(self) -> None:
+        rows, columns = self.x.shape
+        if rows < columns + SPARE_OBSERVATIONS:
+            raise EstimationError(
+                f"Equation {self.name} has {columns} coefficients and only {rows} complete observations. "
+                "Give it more quarters or fewer terms."
+            )
 
     @cached_property
     def scale(self) -> float:
@@ -73,6 +76,17 @@ def ols(sample: Sample) -> Fit:
 
     result = OLS(sample.y / sample.scale, sample.basis[0], hasconst=False).fit()
     return sample.fit(result.params, result.cov_params(), small_sample=True)
+
+
+def ridge(sample: Sample, penalty: float) -> Fit:
+    """Least squares with `penalty` times the mean diagonal of X'X added to that diagonal. At 0 it is OLS."""
+    sample.require_rows()
+    x, y = sample.x, sample.y
+    cross = x.T @ x
+    inverse = np.linalg.pinv(cross + penalty * np.diag(cross).mean() * np.eye(len(cross)), hermitian=True)
+    coefficients = inverse @ (x.T @ y)
+    rmse = float(np.linalg.norm(y - x @ coefficients) / np.sqrt(len(y) - len(cross)))
+    return Fit(coefficients, rmse * np.linalg.norm(x @ inverse, axis=0), rmse, len(y))
 
 
 def two_stage(sample: Sample, instruments: np.ndarray, small_sample: bool = True) -> Fit:

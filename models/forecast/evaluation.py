@@ -45,11 +45,31 @@ def trials(
 
 def with_official(own: pd.DataFrame, vintages: pd.DataFrame) -> pd.DataFrame:
     """Add USDA's forecasts (origin, horizon, variable, value) for the targets that the trials have."""
+    vintages = vintages[[*TARGET, "value"]]
     targets = own.loc[own["method"] == "combined", [*TARGET, "quarter", "actual", "previous_actual"]]
     earlier = vintages.assign(horizon=vintages["horizon"] + 1).rename(columns={"value": "previous_value"})
     official = targets.merge(vintages, on=TARGET).merge(earlier, on=TARGET, how="left").assign(method=OFFICIAL)
     official["previous_value"] = official["previous_value"].mask(official["horizon"] == 1, official["previous_actual"])
     return pd.concat([own, official], ignore_index=True)
+
+
+def equal_accuracy(errors: np.ndarray, other_errors: np.ndarray, horizon: int) -> float:
+    """The two-sided p-value for equal mean squared errors, from successive origins.
+
+    It is Diebold and Mariano's test with the small-sample correction of Harvey, Leybourne and Newbold. If the
+    autocovariances make the variance negative, they are left out.
+    """
+    from scipy.special import stdtr
+
+    loss, n = errors**2 - other_errors**2, len(errors)
+    if n <= 2 * horizon or not loss.std():
+        return np.nan
+    centred = loss - loss.mean()
+    variance = (centred @ centred + 2 * sum(centred[lag:] @ centred[:-lag] for lag in range(1, horizon))) / n**2
+    if variance <= 0:
+        return equal_accuracy(errors, other_errors, 1)
+    correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
+    return float(2 * stdtr(n - 1, -abs(loss.mean()) * np.sqrt(correction / variance)))
 
 
 def scores(rows: pd.DataFrame, by: list[str], turns_from: int = 1) -> pd.DataFrame:

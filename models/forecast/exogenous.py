@@ -1,7 +1,5 @@
 """Projecting the exogenous series: a small VARX for each group of them, with one lag and seasonal dummies."""
 
-import warnings
-
 import numpy as np
 
 from milkshed.models.forecast.series import SERIES
@@ -31,13 +29,10 @@ def project(columns: dict[str, np.ndarray], names: list[str], now: int, window: 
 
 def _varx_path(y: np.ndarray, seasons: np.ndarray, now: int, window: int) -> np.ndarray:
     """(B1), by least squares. An explosive estimate gives way to the seasonal means."""
-    from statsmodels.regression.linear_model import OLS
-
     complete = np.isfinite(y).all(axis=1)
     rows = np.array([t for t in range(max(now + 1 - window, 1), now + 1) if complete[t] and complete[t - 1]])
     x = np.column_stack([seasons[rows], y[rows - 1]])
-    with warnings.catch_warnings(action="ignore"):  # a constant series has no unique estimate, but its path is right
-        coefficients = OLS(y[rows], x, hasconst=False).fit().params.reshape(x.shape[1], -1)
+    coefficients = np.linalg.pinv(x, 1e-15) @ y[rows]  # a constant series has no unique estimate, but its path is right
     seasonal, lagged = coefficients[:4], coefficients[4:]
     if np.abs(np.linalg.eigvals(lagged)).max() >= 1:
         seasonal, lagged = seasons[rows].T @ y[rows] / seasons[rows].sum(axis=0)[:, None], 0 * lagged

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from milkshed.errors import InputError
-from milkshed.models.forecast.class_prices import quarterly_class_prices
+from milkshed.models.forecast.class_formulas import ClassFormulas
 from milkshed.models.forecast.combination import errors
 from milkshed.models.forecast.exogenous import project
 from milkshed.models.forecast.series import (
     BEHAVIOURAL,
+    CLASS_PRICES,
     EXOGENOUS,
     FORECAST,
     HORIZON,
@@ -51,7 +52,7 @@ class History:
         self.origin, self.now, self.window = origin, len(seen) - 1, window
         self.quarters = pd.period_range(data.index[0], origin + HORIZON)
         self.ahead = slice(self.now + 1, None)
-        self.identities = identities
+        self.identities, self.formulas = identities, ClassFormulas.of(data)
         self.notes: list[str] = []
         nominal = _as_columns(seen, self.quarters)
         self.observed = observed(seen, self.quarters, identities)
@@ -99,8 +100,12 @@ class History:
         nominal = {name: real[name] * (level if SERIES[name].money else 1) for name in FORECAST if name in real}
         nominal |= dict.fromkeys(self.unknown, np.full(HORIZON, np.nan))
         nominal |= dict.fromkeys(self.absent.intersection(REMOVALS), np.zeros(HORIZON))  # not just near zero
-        nominal |= _class_prices(self.quarters[self.ahead], nominal)
+        nominal |= _class_prices(self.formulas, self.quarters[self.ahead], nominal)
         return np.column_stack([nominal[name] for name in FORECAST])
+
+    def completed(self, forecast: np.ndarray) -> np.ndarray:
+        """A forecast of the estimated series, with the rest following from them so that the balances close."""
+        return self.as_forecast({name: path[self.ahead] for name, path in self.with_forecast(forecast).items()}, {})
 
     def naive(self) -> np.ndarray:
         filled = np.column_stack([self.columns[name] for name in FORECAST])  # a price is read at the origin only
@@ -181,7 +186,7 @@ def observed(data: pd.DataFrame, quarters: pd.PeriodIndex, identities: Mapping[s
     known = _as_columns(data, quarters)
     for name in REMOVALS:
         known[name] = _overlay(known[name], 0 * np.fmax(known["COW"], known["MKT"]))  # blank, in a quarter with data
-    for name, values in _class_prices(quarters, known).items():
+    for name, values in _class_prices(ClassFormulas.of(data), quarters, known).items():
         known[name] = _overlay(known[name], values)
     for name in filter(SERIES.__contains__, identities):
         known[name] = _overlay(known[name], identities[name].values(known))
@@ -216,9 +221,9 @@ def _overlay(given: np.ndarray | None, otherwise: np.ndarray) -> np.ndarray:
     return otherwise if given is None else np.where(np.isnan(given), otherwise, given)
 
 
-def _class_prices(quarters: pd.PeriodIndex, nominal: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    third, fourth = quarterly_class_prices(quarters, *(nominal[name] for name in PRODUCT_PRICES))
-    return {"CLASS3": third, "CLASS4": fourth}
+def _class_prices(formulas: ClassFormulas, quarters: pd.PeriodIndex, nominal: Paths) -> dict[str, np.ndarray]:
+    prices = formulas.quarterly(quarters, *(nominal[name] for name in PRODUCT_PRICES))
+    return dict(zip(CLASS_PRICES, prices, strict=True))
 
 
 def _is_money(name: str) -> bool:

@@ -45,7 +45,7 @@ class Forecaster:
     """Builds each model once, and remembers the work done at each origin."""
 
     def __init__(self, data: pd.DataFrame, solve: Solve, window: int, two_part: bool = False) -> None:
-        self.data, self.solve, self.window = data, solve, window
+        self.data, self.solve, self.window, self.two_part = data, solve, window, two_part
         self.failures: dict[tuple[str, pd.Period], str] = {}  # why a method gave no forecast at an origin
         self._simulations = {
             equations: Simulation(build_model(equations, two_part))

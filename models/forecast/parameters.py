@@ -1,16 +1,53 @@
 """What a user may set, and the exogenous paths that the settings describe."""
 
+from datetime import date
+
 import numpy as np
 
 from milkshed.models.forecast.history import History, Paths
+from milkshed.models.forecast.market import ELASTICITIES, SHOCKS
 from milkshed.models.forecast.series import EXOGENOUS, HORIZON, SERIES
 from milkshed.parameters import Parameter
 from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems
 
+LONGEST_MEMORY, QUARTERLY_MEMORY = 120, 32
+
+
+class Day(Parameter):
+    """Text as in 2024-02-08, or a date from a scenario file or from Python."""
+
+    def convert(self, raw: object) -> str:
+        try:
+            day = raw if isinstance(raw, date) else date.fromisoformat(str(raw).strip())
+        except ValueError:
+            day = date.min
+        if not 1900 <= day.year <= 2200:
+            raise ValueError(f"must be a date written as 2024-02-08, not '{raw}'")
+        return f"{day:%Y-%m-%d}"
+
+
 PARAMETERS = (
-    Parameter("origin", "the last quarter that may be seen, as in 2023Q4", kind="text", default_text="the data's last"),
-    Parameter("horizon", "quarters to forecast", HORIZON, kind="integer", at_least=1, at_most=HORIZON),
+    Day(
+        "as_of",
+        "forecast from the weeks, months and quarters that were published by this date, as in 2024-02-08",
+        kind="text",
+        default_text="all the data",
+    ),
+    Parameter(
+        "origin",
+        "forecast from quarterly data alone, up to this quarter, as in 2023Q4",
+        kind="text",
+        default_text="the last quarter seen",
+    ),
+    Parameter(
+        "horizon",
+        "quarters to forecast, counted from the last quarterly row seen",
+        HORIZON,
+        kind="integer",
+        at_least=1,
+        at_most=HORIZON,
+    ),
     Parameter(
         "path",
         f"your own baseline figure for an exogenous series ({', '.join(EXOGENOUS)}), in the data's units",
@@ -25,15 +62,19 @@ PARAMETERS = (
         above=0,
         at_most=5,
     ),
+    *SHOCKS,
+    *ELASTICITIES,
     Parameter("coverage", "the probability of the prediction intervals", 0.9, at_least=0.5, at_most=0.99),
-    Parameter("window", "the most quarters that an estimate uses", 42, kind="integer", at_least=20, at_most=400),
+    Parameter(
+        "window", "the most quarters in an estimate of a quarterly method", 42, kind="integer", at_least=20, at_most=400
+    ),
     Parameter(
         "memory",
-        "past origins whose errors choose the members of `combined` and set its intervals",
-        32,
+        "past origins whose errors set the intervals and, on quarterly data alone, choose the members of `combined`",
         kind="integer",
         at_least=0,
-        at_most=120,
+        at_most=LONGEST_MEMORY,
+        default_text=f"{LONGEST_MEMORY}, or {QUARTERLY_MEMORY} on quarterly data alone",
     ),
     Parameter("removals", "the model of net removals", "tobit", kind="text", choices=("tobit", "two_part")),
     Parameter(

@@ -99,8 +99,10 @@ FORECAST = [name for name in SERIES if name not in EXOGENOUS]
 BEHAVIOURAL = [name for name, series in SERIES.items() if series.block in (1, 2, 3)]
 REMOVALS = [name for name, series in SERIES.items() if series.block == 4]
 PRODUCT_PRICES = ("CHP", "BTRP", "NDMP", "WHP")
+CLASS_PRICES = ("CLASS3", "CLASS4")
+MONTHLY = ("MILK", "COW", "AMP", *PRODUCT_PRICES, *CLASS_PRICES)  # the series that are forecast by month too
 REQUIRED = ("COW", "PPC", "AMP", "GDPDEF")
-HEADLINE = ("MILK", "AMP", "CLASS3", "CLASS4")
+HEADLINE = ("MILK", "AMP", *CLASS_PRICES)
 
 CALENDAR = {
     "trend": "Time trend t, which is 1 in 1998Q4",

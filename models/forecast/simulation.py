@@ -52,11 +52,9 @@ class Simulation:
         """Choose each equation's errors (add-factors) so that, on the projected paths, the solution is `target`."""
         columns = self.history.with_forecast(target)
         for estimate in self.estimates:
-            regression = estimate.regression
-            if regression.name in BEHAVIOURAL:
-                terms = np.array([term.values(columns) for term in regression.terms.values()])
-                errors = regression.dependent.values(columns) - estimate.fit.coefficients @ terms
-                _assign([self.model.error[regression.name, t] for t in self.model.ahead], errors[self.history.ahead])
+            if (name := estimate.regression.name) in BEHAVIOURAL:
+                errors = estimate.residuals(columns)[self.history.ahead]
+                _assign([self.model.error[name, t] for t in self.model.ahead], errors)
 
     def forecast(self, solve: Solve, label: str, paths: Paths, warm: bool = True) -> np.ndarray:
         """`paths` holds all the exogenous series, or none to keep those that are loaded."""

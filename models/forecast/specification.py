@@ -29,19 +29,22 @@ OPERATIONS: dict[type, Callable[..., Term]] = {
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """A Pyomo expression for the first quarter ahead, which can be evaluated for every quarter of the data."""
+    """A Pyomo expression for one period ahead, which can be evaluated for every period of the data."""
 
     expression: Term
+    at: int = 1  # that period
 
     @cached_property
     def label(self) -> str:
-        return re.sub(r"\[(-?\d+)\]", lambda at: f"[t{int(at[1]) - 1:+d}]".replace("+0", ""), str(self.expression))
+        return re.sub(
+            r"\[(-?\d+)\]", lambda at: f"[t{int(at[1]) - self.at:+d}]".replace("+0", ""), str(self.expression)
+        )
 
     @cached_property
     def lags(self) -> set[tuple[str, int]]:
         """The series that it uses, each with its lag."""
         leaves = [*identify_variables(self.expression), *identify_mutable_parameters(self.expression)]
-        return {(_name(leaf), 1 - leaf.index()) for leaf in leaves if isinstance(leaf.index(), int)}
+        return {(_name(leaf), self.at - leaf.index()) for leaf in leaves if isinstance(leaf.index(), int)}
 
     @cached_property
     def series(self) -> set[str]:
@@ -50,7 +53,7 @@ class Formula:
     def values(self, columns: Columns) -> np.ndarray:
         """NaN where a figure is missing or a logarithm has no value."""
         with np.errstate(all="ignore"):
-            values = _evaluate(self.expression, columns) + np.zeros(len(columns["trend"]))
+            values = _evaluate(self.expression, columns, self.at) + np.zeros(len(next(iter(columns.values()))))
         return np.where(np.isfinite(values), values, np.nan)
 
 
@@ -60,6 +63,7 @@ class Regression:
     number: str
     dependent: Formula  # with any imposed terms taken over to its side
     terms: dict[int, Formula]  # by the position of the coefficient
+    equation: str = ""  # the name of its Pyomo component
 
     @property
     def series(self) -> str:
@@ -107,13 +111,24 @@ def read_specification(m: Model) -> Specification:
     return Specification(regressions, identities)
 
 
-def _regression(m: Model, place: str, number: str, left: Term, right: Term) -> Regression:
+def read_regressions(m: Model) -> list[Regression]:
+    """For a model whose coefficients may differ by period ahead. Each set of them is read where it first appears."""
+    regressions: dict[str, Regression] = {}
+    for row in m.component_data_objects(Constraint, active=True):
+        left, right = sorted(row.expr.args, key=lambda side: bool(_coefficients(side)))
+        if (found := _coefficients(right)) and (name := found[0].index()[0]) not in regressions:
+            at = row.index()[-1] if isinstance(row.index(), tuple) else row.index()
+            regressions[name] = _regression(m, row.parent_component().name, "", left, right, at)
+    return list(regressions.values())
+
+
+def _regression(m: Model, place: str, number: str, left: Term, right: Term, at: int = 1) -> Regression:
     name = _coefficients(right)[0].index()[0]
     if name.split()[0] not in SERIES:
         raise InputError(f"Equation {place}: betas(m, '{name}') must name the series that the equation explains.")
     dependent = m.component(name.split()[0])[1] if left is None else left
     parts = _summands(right)
-    if name in BEHAVIOURAL:
+    if name in BEHAVIOURAL and m.component("error") is not None:
         parts = [part for part in parts if part is not m.error[name, 1]]
         if len(parts) != len(_summands(right)) - 1:
             raise InputError(f'Equation {place} lacks its error. End it with + m.error["{name}", t].')
@@ -130,7 +145,8 @@ def _regression(m: Model, place: str, number: str, left: Term, right: Term) -> R
                 "Write it as a sum of b[k] * term."
             )
         terms[position] = terms[position] + term if position in terms else term
-    return Regression(name, number, Formula(dependent), {position: Formula(term) for position, term in terms.items()})
+    formulas = {position: Formula(term, at) for position, term in terms.items()}
+    return Regression(name, number, Formula(dependent, at), formulas, place)
 
 
 def _summands(expression: Term) -> list[Term]:
@@ -164,17 +180,17 @@ def _name(leaf: Term) -> str:
     return leaf.parent_component().local_name
 
 
-def _evaluate(node: Term, columns: Columns) -> np.ndarray | float:
+def _evaluate(node: Term, columns: Columns, at: int) -> np.ndarray | float:
     if isinstance(node, int | float):
         return node
     if node.is_named_expression_type():
-        return _evaluate(node.expr, columns)
+        return _evaluate(node.expr, columns, at)
     if not node.is_expression_type():
         if _name(node) not in columns:
             return node.value
-        column, lag = columns[_name(node)], 1 - node.index()
+        column, lag = columns[_name(node)], at - node.index()
         return np.concatenate([np.full(lag, np.nan), column])[: len(column)]
-    arguments = [_evaluate(argument, columns) for argument in node.args]
+    arguments = [_evaluate(argument, columns, at) for argument in node.args]
     if isinstance(node, nodes.UnaryFunctionExpression):
         return getattr(np, node.getname())(*arguments)
     for kind, operation in OPERATIONS.items():

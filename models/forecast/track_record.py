@@ -45,13 +45,14 @@ def combination(forecaster: Forecaster, origin: pd.Period, memory: int) -> Combi
     for past, candidates in zip(histories, forecasts, strict=True):
         known = np.where((targets <= past.now)[:, None, :, None], past_errors, np.nan)
         weights = choose_weights(known, within_experience(candidates, past.naive_errors))
-        replayed.append(_completed(past, combine(candidates, weights), candidates))
+        mean = combine(candidates, weights)
+        replayed.append(
+            past.completed(np.where(np.isin(FORECAST, REMOVALS), candidates[CANDIDATES.index("ols")], mean))
+        )
 
-    own_spread = spread(errors(np.array(replayed), actual), history.naive_errors[-history.window :])
-    _carry_over(own_spread, history)
     simulation = forecaster.loaded(RESPONSE, origin)
     simulation.aim_at(replayed[-1])
-    return Combination(weights, own_spread, simulation)
+    return Combination(weights, own_spread(errors(np.array(replayed), actual), history), simulation)
 
 
 def _histories(forecaster: Forecaster, origin: pd.Period, memory: int) -> list[History]:
@@ -62,18 +63,13 @@ def _histories(forecaster: Forecaster, origin: pd.Period, memory: int) -> list[H
     return [*histories, forecaster.history(origin)]
 
 
-def _completed(history: History, combined: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-    """Only the behavioural series are averaged. The rest follows from them, so that the balances close."""
-    removals = np.isin(FORECAST, REMOVALS)
-    columns = history.with_forecast(np.where(removals, candidates[CANDIDATES.index("ols")], combined))
-    return history.as_forecast({name: values[history.ahead] for name, values in columns.items()}, {})
-
-
-def _carry_over(own_spread: Spread, history: History) -> None:
+def own_spread(own_errors: np.ndarray, history: History) -> Spread:
     """Beginning stocks are the last quarter's ending stocks: known at first, and then exactly as uncertain."""
+    found = spread(own_errors, history.naive_errors[-history.window :])
     for name, formula in history.identities.items():
         for source, lag in formula.lags if len(formula.lags) == 1 else ():
             if lag and name in FORECAST and source in FORECAST:
                 to, of = FORECAST.index(name), FORECAST.index(source)
-                own_spread.scale[:, to] = np.append(np.zeros(lag), own_spread.scale[:, of])[:HORIZON]
-                own_spread.degrees_of_freedom[lag:, to] = own_spread.degrees_of_freedom[:-lag, of]
+                found.scale[:, to] = np.append(np.zeros(lag), found.scale[:, of])[:HORIZON]
+                found.degrees_of_freedom[lag:, to] = found.degrees_of_freedom[:-lag, of]
+    return found

@@ -5,15 +5,24 @@ from milkshed.models.forecast.history import FEWEST_QUARTERS
 from milkshed.models.forecast.outlook import Outlook
 from milkshed.models.forecast.series import FORECAST, REMOVALS, SERIES
 from milkshed.models.forecast.specification import Regression
+from milkshed.reports.forecast.months import as_of_caveats
 
 
 def caveats(outlook: Outlook, has_paths: bool) -> list[str]:
     notes = [*_absent_series(outlook), *outlook.history.notes]
     notes += [f"The method {name} is left out. {reason}" for name, reason in outlook.failures.items()]
-    if outlook.shocked or has_paths:
-        dropped = _dropped_terms(
-            [estimate.regression for estimate in outlook.estimates["ols"]], outlook.estimates["combined"]
-        )
+    if why := outlook.why_quarterly.rstrip("."):
+        notes.append(f"The forecast as of a date cannot be made, so no week or month is used: {why}.")
+    notes += as_of_caveats(outlook.as_of) if outlook.as_of else []
+    if outlook.has_scenario or has_paths:
+        used = [one for one in outlook.estimates["combined"] if outlook.market is None or one.regression.name != "AMP"]
+        dropped = _dropped_terms([estimate.regression for estimate in outlook.estimates["ols"]], used)
+        if outlook.market is not None:
+            notes.append(
+                "Prices clear the market: demand for milk has an assumed elasticity of "
+                f"{outlook.market.demand_elasticity.value:g} (demand_elasticity), and the effects on prices are "
+                "roughly inverse to it. Quarters that have a published week or month do not change."
+            )
         notes.append(
             "Paths and scenarios move the combined forecast through the equations of Table 4, estimated by OLS"
             + (f" without these terms, whose signs came out against the report's theory: {dropped}" if dropped else "")

@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from milkshed.models.forecast.as_of.forecast import AsOf
+from milkshed.models.forecast.as_of.intervals import monthly_outcomes
 from milkshed.models.forecast.evaluation import scores
 from milkshed.models.forecast.outlook import Outlook
-from milkshed.models.forecast.series import FORECAST, HEADLINE, PRODUCT_PRICES, SERIES
+from milkshed.models.forecast.series import FORECAST, HEADLINE, MONTHLY, PRODUCT_PRICES, SERIES
+from milkshed.reports.forecast.exhibits import vantage
 from milkshed.results import Chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 QUARTERS_SHOWN = 16  # before the origin
+MONTHS_SHOWN = 24
 FANS = {
     "milk": ("Milk production and prices", ("MILK", "COW", "PPC", *HEADLINE[1:])),
     "products": ("Product prices", PRODUCT_PRICES),
@@ -29,12 +33,20 @@ def forecast_charts(outlook: Outlook, held_out: pd.DataFrame) -> dict[str, Chart
     charts = {}
     for key, (title, wanted) in FANS.items():
         if names := [name for name in wanted if name in outlook.variables]:
-            caption = f"{title}: the combined forecast from {outlook.history.origin}, with its prediction intervals"
+            caption = f"{title}: the combined forecast {vantage(outlook)}, with its prediction intervals"
             charts[f"fan_{key}"] = Chart(caption, partial(_fans, outlook, held_out, names), _inches(names))
-    if outlook.shocked:
-        caption = "The scenario against the baseline forecast, by estimator"
+    if outlook.has_scenario:
+        caption = "The scenario against the baseline forecast" + (", by estimator" if len(outlook.scenario) > 1 else "")
         charts["scenario"] = Chart(caption, partial(_effects, outlook), _inches(HEADLINE[:2]))
     return charts
+
+
+def monthly_chart(outlook: Outlook, as_of: AsOf) -> Chart:
+    caption = f"The latest published months, and the forecast {vantage(outlook)} with its prediction intervals"
+    caption += ". On the right, the scenario's effect" if outlook.has_scenario else ""
+    return Chart(
+        caption, partial(_monthly_fans, outlook, as_of), (9.0, 9.5) if outlook.has_scenario else _inches(HEADLINE)
+    )
 
 
 def backtest_chart(trials: pd.DataFrame) -> Chart:
@@ -56,7 +68,7 @@ def _fans(outlook: Outlook, held_out: pd.DataFrame, names: list[str], figure: Fi
         ax.plot(
             ahead, [seen[-1], *outlook.frame(outlook.forecasts["combined"]).loc[name]], color="C0", label="Forecast"
         )
-        if outlook.shocked:
+        if outlook.has_scenario:
             ax.plot(ahead, [seen[-1], *outlook.frame(outlook.scenario["combined"]).loc[name]], "C1--", label="Scenario")
         later = held_out[(held_out["variable"] == name) & (held_out["method"] == "combined")]
         if not later.empty:
@@ -64,6 +76,45 @@ def _fans(outlook: Outlook, held_out: pd.DataFrame, names: list[str], figure: Fi
         ax.set_ylabel(SERIES[name].unit)
         ax.locator_params(axis="x", integer=True)
     _legend(figure)
+
+
+def _monthly_fans(outlook: Outlook, as_of: AsOf, figure: Figure) -> None:
+    data, first, count = as_of.data, 3 * (outlook.history.now + 1), 3 * outlook.horizon
+    years = np.asarray(data.months.year + (data.months.month - 0.5) / 12)
+    baseline, scenario = (as_of.by_month(one["combined"]) for one in (outlook.forecasts, outlook.scenario))
+    published = monthly_outcomes(data, outlook.history)
+    if outlook.has_scenario:
+        fans, effects = figure.subplots(len(HEADLINE), 2, width_ratios=(5, 2)).T
+    else:
+        fans, effects = figure.subplots(2, 2).ravel(), [None] * len(HEADLINE)
+    for ax, beside, name in zip(fans, effects, HEADLINE, strict=True):
+        at, shown = MONTHLY.index(name), slice(max(first - MONTHS_SHOWN, 0), first + count)
+        per = 1e3 / data.days if name == "MILK" else np.ones(len(years))  # by the day, or month lengths would rule
+        ax.plot(years[shown], (published[:, at] * per)[shown], ".-", color="0.2", label="Published", zorder=3)
+        ahead = slice(max(int(as_of.errors.published[:, at].sum()) - 1, 0), count)
+        x, per = years[first:][ahead], per[first:][ahead]
+        for alpha, coverage in ((0.15, outlook.coverage), (0.3, 0.5)):
+            ends = [bound[ahead, at] * per for bound in as_of.errors.monthly_bounds(baseline, coverage)]
+            ax.fill_between(x, *ends, color="C0", alpha=alpha, linewidth=0, label=f"{100 * coverage:g}% interval")
+        ax.plot(x, baseline[ahead, at] * per, color="C0", label="Forecast")
+        ax.set(title=SERIES[name].meaning, ylabel="million lb a day" if name == "MILK" else SERIES[name].unit)
+        if beside is not None:
+            ax.plot(x, scenario[ahead, at] * per, "C1--", label="Scenario")
+            beside.plot(x, 100 * (scenario / baseline - 1)[ahead, at].round(9), "C1", drawstyle="steps-mid")
+            beside.axhline(0, color="0.5", linewidth=0.8)
+            beside.set(title="Scenario against forecast", ylabel="% change")
+    for ax in figure.axes:
+        ax.grid(axis="y")
+        _mark_years(ax)
+    _legend(figure)
+
+
+def _mark_years(ax: Any) -> None:
+    """Ticks at the start of months, on an axis in years."""
+    low, high = ax.get_xlim()
+    step = 12 if high - low > 1.9 else 6 if high - low > 1 else 3
+    months = np.arange(np.ceil(12 * low / step) * step, 12 * high, step).astype(int)
+    ax.set_xticks(months / 12, [f"{month // 12}-{month % 12 + 1:02}" for month in months])
 
 
 def _effects(outlook: Outlook, figure: Figure) -> None:

@@ -1,6 +1,7 @@
 """The tables and files of a forecast."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,29 @@ from milkshed.results import Exhibit, Outcome, diff
 
 
 def results(outlook: Outlook) -> pd.DataFrame:
-    def outcomes(forecast: np.ndarray, paths: Paths) -> list[Outcome]:
+    def outcomes(forecast: np.ndarray, paths: Paths, declared: Sequence[Outcome]) -> list[Outcome]:
         frame = pd.concat([outlook.frame(forecast), _path_frame(outlook, paths)])
-        return [Outcome(name, SERIES[name].unit, row, name not in REMOVALS) for name, row in frame.iterrows()]
+        series = [Outcome(name, SERIES[name].unit, row, name not in REMOVALS) for name, row in frame.iterrows()]
+        return series + [_by_quarter(outcome, outlook.quarters) for outcome in declared]
 
-    baseline = outcomes(outlook.forecasts["combined"], outlook.paths)
-    return diff(baseline, outcomes(outlook.scenario["combined"], outlook.scenario_paths))
+    baseline = outcomes(outlook.forecasts["combined"], outlook.paths, outlook.declared[0])
+    return diff(baseline, outcomes(outlook.scenario["combined"], outlook.scenario_paths, outlook.declared[1]))
+
+
+def _by_quarter(outcome: Outcome, quarters: list[str]) -> Outcome:
+    """A declared result, with the names of the quarters in place of their numbers, which are its last keys."""
+    if not isinstance(outcome.values, Mapping):
+        return outcome
+    values = {}
+    for key, value in outcome.values.items():
+        *others, t = key if isinstance(key, tuple) else (key,)
+        if not isinstance(t, int) or 1 <= t <= len(quarters):
+            values[*others, quarters[t - 1] if isinstance(t, int) else t] = value
+    return replace(outcome, values=values)
+
+
+def vantage(outlook: Outlook) -> str:
+    return f"as of {outlook.as_of.data.date:%Y-%m-%d}" if outlook.as_of else f"from {outlook.history.origin}"
 
 
 def forecast_file(outlook: Outlook) -> pd.DataFrame:
@@ -64,10 +82,9 @@ def forecast_tables(outlook: Outlook) -> dict[str, Exhibit]:
     lower, upper = outlook.bounds()
     methods = {method: outlook.frame(forecast) for method, forecast in outlook.forecasts.items()}
     in_balance = combined.index.isin(FORECAST[FORECAST.index("MKT") :])
-    origin = outlook.history.origin
     tables = {
         "forecast": Exhibit(
-            f"The combined forecast from {origin}, in nominal units", _described(combined[~in_balance])
+            f"The combined forecast {vantage(outlook)}, in nominal units", _described(combined[~in_balance])
         ),
         "balances": Exhibit(
             "Supply and use, billion lb of milk equivalent", _described(combined[in_balance], units=False)
@@ -80,6 +97,7 @@ def forecast_tables(outlook: Outlook) -> dict[str, Exhibit]:
             "Weights in the combined forecast, from the errors known at the origin",
             outlook.weights.where(outlook.weights > 0).rename_axis("variable"),
             note="The other variables follow from these by the identities and the class formulas.",
+            printed=outlook.as_of is None,
         ),
         "methods": Exhibit("Each method's forecast", _by_variable(methods, headline, "method"), printed=False),
         "assumed": Exhibit("The exogenous series", _described(_path_frame(outlook, outlook.paths)), printed=False),
@@ -87,7 +105,7 @@ def forecast_tables(outlook: Outlook) -> dict[str, Exhibit]:
             "The estimates (Table 4)", _coefficients(outlook), {"estimate": 5, "t": 1}, printed=False
         ),
     }
-    return _scenario_tables(outlook, methods, headline) | tables if outlook.shocked else tables
+    return _scenario_tables(outlook, methods, headline) | tables if outlook.has_scenario else tables
 
 
 def _scenario_tables(outlook: Outlook, baseline: Mapping[str, pd.DataFrame], headline: list[str]) -> dict[str, Exhibit]:
@@ -98,8 +116,9 @@ def _scenario_tables(outlook: Outlook, baseline: Mapping[str, pd.DataFrame], hea
     percent = changes["combined"].drop(REMOVALS, errors="ignore")
     moved = (percent.abs() > 1e-6).any(axis=1) | percent.index.isin(headline[:2])
     unmoved = f"No change: {', '.join(percent.index[~moved])}." if not moved.all() else ""
-    note = "Only combined leaves out terms with the wrong sign. Where the rows disagree, the data say little."
-    return {
+    only = "clears the market and leaves" if outlook.market is not None else "leaves"
+    note = f"Only combined {only} out terms with the wrong sign. Where the rows disagree, the data say little."
+    tables = {
         "scenario": Exhibit(
             "The scenario against the baseline forecast, % change", percent[moved].rename_axis("variable"), note=unmoved
         ),
@@ -107,6 +126,7 @@ def _scenario_tables(outlook: Outlook, baseline: Mapping[str, pd.DataFrame], hea
             "The same by estimator, % change", _by_variable(changes, headline[:2], "method"), note=note
         ),
     }
+    return tables if len(changes) > 1 else {"scenario": tables["scenario"]}
 
 
 def _coefficients(outlook: Outlook) -> pd.DataFrame:

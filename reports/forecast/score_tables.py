@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from milkshed.models.forecast.evaluation import OFFICIAL, TARGET, scores
+from milkshed.models.forecast.evaluation import OFFICIAL, TARGET, equal_accuracy, scores
 from milkshed.models.forecast.methods import METHODS
 from milkshed.models.forecast.series import BEHAVIOURAL, FORECAST, HEADLINE, REMOVALS, SERIES
 from milkshed.results import Exhibit
@@ -75,8 +75,13 @@ def backtest_tables(trials: pd.DataFrame, coverage: float) -> dict[str, Exhibit]
         ),
     }
     if OFFICIAL in methods:
-        note = "Only the origins and horizons that WASDE forecast. Its figure is the middle of its range."
-        tables["backtest_wasde"] = Exhibit("Backtest RMSE beside WASDE", _beside_official(trials), note=note)
+        note = (
+            "Only the origins and horizons that WASDE forecast. Its figure is the middle of its range. p is that of a "
+            "Diebold-Mariano test that combined and WASDE are equally accurate."
+        )
+        tables["backtest_wasde"] = Exhibit(
+            "Backtest RMSE beside WASDE", _beside_official(trials), {"forecasts": 0}, note
+        )
     return tables
 
 
@@ -85,6 +90,9 @@ def _beside_official(trials: pd.DataFrame) -> pd.DataFrame:
     table = scores(shared, ["method", "variable", "horizon"]).sort_index()
     parts = {method: table.loc[method, "rmse"] for method in ("combined", "naive", OFFICIAL)}
     parts["forecasts"] = table.loc[OFFICIAL, "forecasts"]
+    missed = shared.assign(error=shared["actual"] - shared["value"])
+    errors = missed.pivot(index=TARGET, columns="method", values="error").sort_index().groupby(["variable", "horizon"])
+    parts["p"] = errors.apply(lambda one: equal_accuracy(*one[["combined", OFFICIAL]].to_numpy().T, one.name[1]))
     return _in_order(pd.DataFrame(parts).sort_index())
 
 

@@ -44,7 +44,7 @@ def run(job: Job, backtest: bool, vintages: Path | None) -> Result:
     if backtest or vintages:
         first = read_quarter(settings, "first_origin")
         tested = roll_origin(forecaster, first, data.origin, settings, official, progress, combiner)
-    notes = data.notes + caveats(outlook, settings.is_set("path"))
+    notes = data.remarks + caveats(outlook, settings.is_set("path"))
     return summarise(outlook, hold_out(outlook, data.frame, official), tested, notes, data.source)
 
 

@@ -19,7 +19,7 @@ def example_models() -> dict[str, Model]:
     market_equations(market)
     as_of = [equations.build_model() for equations in (product_prices, milk_price, production, stocks_and_trade)]
     return {
+        **{f"As of a date: {model.local_name.lower()}": model for model in as_of},
         "The system of Table 4, eight quarters ahead": build_model(),
         "A market that clears, in place of (1.3) to (1.7) and (5.1)": market,
-        **{f"As of a date: {model.local_name.lower()}": model for model in as_of},
     }

@@ -12,10 +12,10 @@ from milkshed.errors import InputError
 from milkshed.models.forecast.as_of.published import month_of
 from milkshed.models.forecast.history import BARRELS_LEFT
 from milkshed.models.forecast.series import PRODUCT_PRICES
-from milkshed.tables import Column, Problems, Source, Table, parse_number
+from milkshed.tables import Column, Source, Table
 
 BY_FILE_NAME = {"butter": "BTR", "nonfat|ndm|nfdm": "NDM", "whey": "WH", "block|40(lb|pound)": "CH"}
-BY_API_FIELD = {"butter": "BTR", "nonfatmilk": "NDM", "whey": "WH", "cheese40": "CH"}  # each with _Price and _Sales
+BY_API_FIELD = {"Butter": "BTR", "nonfat_milk": "NDM", "whey": "WH", "cheese_40": "CH"}  # with _Price and _Sales
 BLOCKS_ONLY = pd.Timestamp("2025-06-01")  # earlier cheese prices include barrels
 WEBSITE = Table(
     "download",
@@ -29,14 +29,11 @@ WEBSITE = Table(
 )
 
 
-def read_datamart(source: Source, path: Path, header: int) -> Download:
-    """`header` is the place of the headings in the file's grid."""
-    grid = source.grid(path)
-    headings = [fold(str(cell)) for cell in grid[header]]
-    if fields := [field for field in BY_API_FIELD if f"{field}price" in headings]:
-        rows = {number: row for number, row in enumerate(grid, 1) if number > header + 1 and any(row)}
-        cells = pd.DataFrame(rows.values(), list(rows)).reindex(columns=range(len(headings))).fillna("")
-        return _download(path, {BY_API_FIELD[one]: _api_reports(cells, headings, one, path.name) for one in fields})
+def read_datamart(source: Source, path: Path, headings: list[str]) -> Download:
+    """`headings` are folded."""
+    if fields := [field for field in BY_API_FIELD if fold(f"{field}_Price") in headings]:
+        weeks = [place for place, heading in enumerate(headings) if heading == "weekendingdate"]
+        return _download(path, {BY_API_FIELD[field]: _api_reports(source, path, weeks, field) for field in fields})
     if "barrel" in fold(path.name) or any(re.search("moisture|cheese500", heading) for heading in headings):
         source.warn(
             path.name, "barrels are not used, since the orders' cheese price is that of blocks. It is left out."
@@ -55,28 +52,19 @@ def read_datamart(source: Source, path: Path, header: int) -> Download:
     )
 
 
-def _api_reports(cells: pd.DataFrame, headings: list[str], field: str, file: str) -> pd.DataFrame:
-    """If two columns give a week's end, the earlier is the week of sale and the later that of the report."""
-    places = [place for place, heading in enumerate(headings) if heading == "weekendingdate"]
-    dates = pd.concat(
-        [read_weeks(cells[place].astype(str).rename("week_ending_date"), file) for place in places], axis=1
-    )
-    reports, problems = pd.DataFrame({"week": dates.min(axis=1), "report": dates.max(axis=1)}), Problems()
-    for name in ("price", "sales"):
-        figures = {}
-        for row, cell in cells[headings.index(field + name)].items() if field + name in headings else ():
-            try:
-                figures[row] = float("nan") if cell == "null" else parse_number(cell, ".")
-            except InputError as error:
-                problems.add(f"{file}, row {row}", str(error))
-        reports[name] = pd.Series(figures, dtype=float)
-    differing = reports.drop_duplicates()
-    for row in differing.index[differing.duplicated(["week", "report"])][:1]:
-        problems.add(
-            f"{file}, row {row}",
-            "its week_ending_date has several prices. Add the column Week Ending Date of the sales.",
+def _api_reports(source: Source, path: Path, weeks: list[int], field: str) -> pd.DataFrame:
+    """`weeks` are the columns that give a week's end. Of two, the earlier is the sale's and the later the report's."""
+    columns = (Column(f"{field}_Price", blanks=True), Column(f"{field}_Sales", blanks=True, optional=True))
+    table = source.beside(path).read([Table("download", columns, key=())])["download"]
+    reports = table.reindex(columns=[column.name for column in columns]).set_axis(["price", "sales"], axis=1)
+    cells = pd.DataFrame(source.grid(path)).rename(index=lambda place: place + 1).loc[table.index]
+    dates = pd.DataFrame({at: read_weeks(cells[at].astype(str).rename("week_ending_date"), path.name) for at in weeks})
+    reports = reports.assign(week=dates.min(axis=1), report=dates.max(axis=1)).drop_duplicates()
+    if (twice := reports.duplicated(["week", "report"])).any():
+        raise InputError(
+            f"{path.name}, row {twice.idxmax()}: its week_ending_date has several prices. Download the file with the "
+            "column Week Ending Date too, which tells the weeks of sale apart."
         )
-    problems.raise_if_any()
     return reports
 
 
@@ -87,8 +75,8 @@ def _download(path: Path, products: dict[str, pd.DataFrame]) -> Download:
     weekly, quarterly = {}, pd.DataFrame(index=pd.PeriodIndex([], freq="Q"))
     for stem, reports in products.items():
         weeks = reports.sort_values("report", kind="stable").drop_duplicates("week", keep="last").set_index("week")
-        weeks, quarters = weeks.sort_index(), _quarters(weeks.sort_index(), stem)
-        prices = weeks["price"].where(weeks["price"] != 0)  # a zero stands for a week without a survey
+        quarters = _quarters(weeks, stem)
+        prices = weeks["price"].where(weeks["price"] != 0).sort_index()  # a zero stands for a week without a survey
         weekly[f"{stem}P"] = prices.loc[BLOCKS_ONLY:] if stem == "CH" else prices
         quarterly = (quarters.loc[BARRELS_LEFT + 1 :] if stem == "CH" else quarters).combine_first(quarterly)
     issued = max(reports["report"].max() for reports in products.values())

@@ -7,8 +7,7 @@ import pandas as pd
 from milkshed.errors import InputError
 
 # USDA writes the month first.
-DAYS = ("%Y-%m-%d", "%m/%d/%Y", "%m/%d/%y", "%d/%m/%Y", "%d/%m/%y", "%d.%m.%Y", "%Y/%m/%d", "%d-%b-%y", "%d-%b-%Y")
-FORMATS = (*DAYS, "%Y-%m", "%Y/%m", "%m/%Y", "%YM%m", "%Ym%m", "%Y:%m", "%b %Y", "%B %Y", "%Y %b", "%b-%y", "%b-%Y")
+FORMATS = ("%Y-%m-%d", "%m/%d/%Y", "%m/%d/%y", "%d/%m/%Y", "%d/%m/%y", "%d.%m.%Y", "%Y/%m/%d", "%d-%b-%y", "%Y-%m")
 
 
 def read_dates(column: pd.Series, place: str, suits: Callable[[pd.Series], bool] = lambda dates: True) -> pd.Series:
@@ -35,10 +34,6 @@ def read_weeks(column: pd.Series, place: str) -> pd.Series:
             f"{place}, row {odd.idxmax()}: the {column.name} is not a Saturday, as a week's end must be. Correct it."
         )
     return dates
-
-
-def read_months(column: pd.Series, place: str) -> pd.Series:
-    return read_dates(column, place, lambda dates: dates.dt.to_period("M").is_unique).dt.to_period("M")
 
 
 def label(period: pd.Period | pd.Timestamp) -> str:

@@ -44,14 +44,14 @@ def headings_of(source: Source, path: Path) -> list[list[str]]:
 
 
 def _read(source: Source, path: Path) -> Download | None:
-    for place, row in enumerate(headings_of(source, path)):
+    for row in headings_of(source, path):
         found = set(map(fold, row)) - {""}
         if found >= {"geolevel", "dataitem"} or found >= {"shortdesc", "aggleveldesc"}:
             return read_nass(source, path)
         if "dataitem" in found and found & {"unit", "units"}:
             return read_ers(source, path)
         if "weekendingdate" in found and any(heading.endswith(("sales", "price")) for heading in found):
-            return read_datamart(source, path, place)
+            return read_datamart(source, path, list(map(fold, row)))
         is_fred = "observationdate" in found or (
             "date" in found and ("realtimestart" in found or any(map(code_of, row)))
         )

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from milkshed.common.names import some
-from milkshed.data.forecast.dates import label, read_months, read_weeks
+from milkshed.data.forecast.dates import label, read_weeks
 from milkshed.data.forecast.layout import MONTHLY, QUARTERLY, WEEKLY
 from milkshed.errors import InputError
 from milkshed.tables import Source, Table
@@ -41,13 +41,13 @@ class Figures:
     table: Table
     frame: pd.DataFrame  # a column for each of the table's series
     file: str
-    rows: dict[Any, int] = field(default_factory=dict)  # by period
+    rows: dict[Any, str] = field(default_factory=dict)  # the place of each period
     downloaded: dict[tuple[Any, str], str] = field(default_factory=dict)  # the file, by period and series
 
     def where(self, period: Any, name: str) -> str:
         if (period, name) in self.downloaded or period not in self.rows:
             return f"{self.downloaded.get((period, name), self.file)}, {name} in {label(period)}"
-        return f"{self.file}, row {self.rows[period]}, column {name}"
+        return f"{self.rows[period]}, column {name}"
 
     def lay_over(self, name: str, new: pd.DataFrame, approximate: tuple[str, ...] = ()) -> str:
         """Revise and extend these figures by those of the file `name`, and say what that changed."""
@@ -75,11 +75,12 @@ def read_figures(source: Source, table: Table, rows: pd.DataFrame | None, notes:
         guesses = {name: get_close_matches(name.upper(), absent, 1, 0.6) for name in unused}
         listed = (f"'{name}'" + (f" (did you mean {meant[0]}?)" if meant else "") for name, meant in guesses.items())
         notes.append(f"{file}: the model has no series for the columns {some(listed)}.")
-    if table is QUARTERLY:
-        periods: pd.Index = pd.PeriodIndex(rows[key], freq="Q")
+    if table is WEEKLY:
+        periods: pd.Index = pd.DatetimeIndex(read_weeks(rows[key], file))
     else:
-        periods = pd.Index((read_weeks if table is WEEKLY else read_months)(rows[key], file))
+        periods = pd.PeriodIndex(rows[key], freq="M" if table is MONTHLY else "Q")
     for row, period in zip(rows.index[periods.duplicated()], periods[periods.duplicated()], strict=True):
         raise InputError(f"{file}, row {row}: {label(period)} is a duplicate of an earlier row. Delete one.")
     frame = rows.set_axis(periods).reindex(columns=names).sort_index()
-    return Figures(table, frame, file, dict(zip(periods, rows.index, strict=True)))
+    places = {period: source.where(table.name, row) for period, row in zip(periods, rows.index, strict=True)}
+    return Figures(table, frame, file, places)

@@ -13,8 +13,8 @@ UNITS = {  # in the reader's words, where these differ
     "lb": "pounds",
     "billion lb": "billion pounds",
     "billion $": "billion dollars",
-    "index": "any index",
-    "index or $/barrel": "any price",
+    "index": "index",
+    "index or $/barrel": "any energy price",
 }
 
 
@@ -42,7 +42,7 @@ QUARTERLY = Table(
 )
 MONTHLY = Table(
     "monthly",
-    (Column("month", "text", aliases=("date", "period")), *map(_series, MONTH_LAGS)),
+    (Column("month", "month", aliases=("date", "period")), *map(_series, MONTH_LAGS)),
     key=("month",),
     optional=True,
     other_columns=True,

@@ -11,7 +11,7 @@ from milkshed.data.forecast import checks
 from milkshed.data.forecast.downloads import find_downloads, headings_of
 from milkshed.data.forecast.figures import Download, Figures, read_figures
 from milkshed.data.forecast.layout import ENERGY, MONTHLY, QUARTERLY, UNITED_STATES, WEEKLY
-from milkshed.data.order_rules import read_rules
+from milkshed.data.order_rules import ORDER_RULES, read_rules
 from milkshed.errors import InputError
 from milkshed.models.forecast.as_of.published import QUARTER_LAG, Recent, month_of, released_on, visible
 from milkshed.models.forecast.class_formulas import ClassFormulas
@@ -27,9 +27,16 @@ LONGEST_WAIT = 2  # quarters that the default origin goes back for a series that
 class Quarterly:
     frame: pd.DataFrame  # a row for every quarter, and a column for every series and NWEEKS
     origin: pd.Period
-    notes: list[str]
+    remarks: list[str]
     recent: Recent | None = None  # None for a forecast from quarterly data alone
     source: str = ""  # whose figures these are
+    unread: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """The remarks, and the files that were not read. A run warns of those by itself."""
+        unread = f"Not read, being neither a table of the model nor a download that it knows: {some(self.unread)}."
+        return [*self.remarks, unread] if self.unread else self.remarks
 
 
 def load(source: Source, origin: pd.Period | None = None, as_of: pd.Timestamp | None = None) -> Quarterly:
@@ -66,7 +73,9 @@ def load(source: Source, origin: pd.Period | None = None, as_of: pd.Timestamp | 
         for message in checks.monthly_disagreements(recent.monthly, seen):
             source.warn(monthly.file, message)
     ClassFormulas(read_rules(source)).attach(frame)
-    return Quarterly(frame, last, notes, recent if uses_recent else None, whose)
+    read = [source.where(table.name) for table in (*UNITED_STATES.tables, ORDER_RULES)]
+    unread = tuple(path.name for path in others if not any(place.startswith(path.name) for place in read))
+    return Quarterly(frame, last, notes, recent if uses_recent else None, whose, unread)
 
 
 def read_quarter(settings: Settings, name: str) -> pd.Period | None:
@@ -89,7 +98,8 @@ def _tables(
     taken = {fold(download.path.stem) for download in downloads}
     own = [table for table in (MONTHLY, WEEKLY) if source.has(table.name) and table.name not in taken]
     base, whose = source, "USDA and other U.S. government series, built in" if source.builtin else "your own series"
-    if (downloads or own) and not source.has(QUARTERLY.name) and not _has_misnamed_quarters(source, others):
+    updates = downloads or own or source.has(ORDER_RULES.name)
+    if updates and not source.has(QUARTERLY.name) and not _has_misnamed_quarters(source, others):
         base, whose = source.beside(UNITED_STATES.folder, builtin=True), "the built-in U.S. series and your files"
         notes.append("There is no table `quarterly` among the data, so the files there update the built-in tables.")
         rows = base.read([table for table in (QUARTERLY, MONTHLY, WEEKLY) if table not in own])
@@ -110,12 +120,12 @@ def _tables(
 
 def _has_misnamed_quarters(source: Source, others: list[Path]) -> bool:
     """Whether the user seems to have meant a quarterly table of their own, which the built-in one must not replace."""
-    if not source.path.is_dir():
-        return bool(others)
-    stems = [fold(path.stem) for path in source.path.iterdir() if path in others or path not in source.files()]
+    files = source.files()
+    beside = [path for path in source.path.iterdir() if path not in files] if source.path.is_dir() else []
+    stems = [fold(path.stem) for path in (*others, *beside) if not path.is_dir()]
     spare = [path for path in others if fold(path.stem) not in (MONTHLY.name, WEEKLY.name, ENERGY.name)]
     rows = (set(map(fold, row)) for path in spare for row in headings_of(source, path))
-    return bool(get_close_matches(QUARTERLY.name, stems, cutoff=0.7)) or any(row >= {"cow", "amp"} for row in rows)
+    return bool(get_close_matches(QUARTERLY.name, stems, cutoff=0.7)) or any(row >= {"cow", "ppc"} for row in rows)
 
 
 def _energy_index(source: Source, table: pd.DataFrame) -> pd.DataFrame:

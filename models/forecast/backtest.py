@@ -69,7 +69,8 @@ def roll_origin(
             continue
         solved = combined.simulation.forecast(forecaster.solve, f"combined from {origin}", {})
         forecasts = {"combined": combined.finished(solved)}
-        forecasts |= {name: forecaster.forecast(name, origin) for name in [*METHODS, "naive"]}
+        forecasts |= {name: combined.finished(forecaster.forecast(name, origin)) for name in METHODS}
+        forecasts["naive"] = history.naive()
         bounds = combined.spread.bounds(forecasts["combined"], settings.get("coverage"))
         frames.append(trials(history, forecasts, bounds, actual))
     if not frames:

@@ -34,10 +34,11 @@ class ClassFormulas:
         prices = component_prices(rules, *products)
         return np.array([prices.class_iii, prices.class_iv])
 
-    def quarterly(self, quarters: pd.PeriodIndex, *products: np.ndarray) -> np.ndarray:
+    def quarterly(self, quarters: pd.PeriodIndex, *products: np.ndarray, until: pd.Period | None = None) -> np.ndarray:
         """The mean of each quarter's three months, with the quarter's product prices holding in all three."""
         months = pd.period_range(quarters[0].asfreq("M", "start"), periods=3 * len(quarters))
-        return self.monthly(months, *(np.repeat(prices, 3) for prices in products)).reshape(2, -1, 3).mean(axis=2)
+        monthly = self.monthly(months, *(np.repeat(prices, 3) for prices in products), until=until)
+        return monthly.reshape(2, -1, 3).mean(axis=2)
 
     def yields(self, month: pd.Period) -> dict[str, float]:
         """What $1/lb on a product adds to the mean of the two class prices. Before the first rules, the last hold."""

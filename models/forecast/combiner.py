@@ -30,7 +30,7 @@ class Combined:
     why_quarterly: str = ""
 
     def finished(self, solved: np.ndarray) -> np.ndarray:
-        return self.as_of.with_class_prices(solved) if self.as_of else solved
+        return self.as_of.with_known_rules(solved) if self.as_of else solved
 
 
 @dataclass

@@ -98,11 +98,11 @@ def forecast_from(
     estimates = {"combined": list(combined.simulation.estimates)}
 
     for name in METHODS:
-        forecast = forecaster.forecast(name, origin, paths)
+        forecast = combined.finished(forecaster.forecast(name, origin, paths))
         if (name, origin) not in forecaster.failures:
             forecasts[name], estimates[name] = forecast, forecaster.estimates(METHODS[name], origin)
             if name in STRUCTURAL and settings.is_set("scale"):
-                scenario[name] = forecaster.forecast(name, origin, scenario_paths)
+                scenario[name] = combined.finished(forecaster.forecast(name, origin, scenario_paths))
     forecasts["naive"] = history.naive()
     if as_of:
         estimates["as_of"] = as_of.projection.estimates

@@ -42,6 +42,8 @@ def vantage(outlook: Outlook) -> str:
 def forecast_file(outlook: Outlook) -> pd.DataFrame:
     """Only `combined` has intervals. The exogenous series stand under the method `assumed`."""
     frames = {method: outlook.frame(forecast) for method, forecast in outlook.forecasts.items()}
+    if outlook.as_of:  # the one member of `combined`, before any path
+        frames["as_of"] = outlook.frame(outlook.as_of.with_known_rules(outlook.as_of.projection.quarters))
     frames["assumed"] = _path_frame(outlook, outlook.paths)
     lower, upper = outlook.bounds()
     columns = {

@@ -25,7 +25,7 @@ def backtest(tmp_path_factory):
     file = tmp_path_factory.mktemp("vintages") / "usda.csv"
     file.write_text(VINTAGES)
     with contextlib.redirect_stderr(io.StringIO()) as errors:
-        return run(vintages=file), errors.getvalue()
+        return run(settings={"origin": "2026Q2"}, vintages=file), errors.getvalue()
 
 
 def test_combined_beats_naive_on_production_and_price_at_every_horizon(backtest):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from milkshed.models.forecast.as_of.intervals import QUARTERLY_PLACES, PastErrors, past_errors
-from milkshed.models.forecast.as_of.projection import Projection, Projector, as_quarters
+from milkshed.models.forecast.as_of.projection import Projection, Projector
 from milkshed.models.forecast.as_of.published import Published, Recent
 from milkshed.models.forecast.as_of.symbols import MONTHS_AHEAD
 from milkshed.models.forecast.history import History
@@ -44,11 +44,12 @@ class AsOf:
         months[:, [MONTHLY.index(name) for name in CLASS_PRICES]] = classes.T
         return months
 
-    def with_class_prices(self, forecast: np.ndarray) -> np.ndarray:
-        """A solution of the quarterly system, with the class prices of its months in place of the quarter's own."""
-        means, forecast = as_quarters(self.by_month(forecast)), forecast.copy()
-        for name in CLASS_PRICES:
-            forecast[:, FORECAST.index(name)] = means[name] + 0 * forecast[:, FORECAST.index(name)]  # keeps a NaN
+    def with_known_rules(self, forecast: np.ndarray) -> np.ndarray:
+        """A quarterly forecast whose class prices ignore the order rules that take effect after the as-of month."""
+        products = (forecast[:, FORECAST.index(name)] for name in PRODUCT_PRICES)
+        classes = self.history.formulas.quarterly(self.months[::3].asfreq("Q"), *products, until=self.rules_month)
+        forecast = forecast.copy()
+        forecast[:, [FORECAST.index(name) for name in CLASS_PRICES]] = classes.T
         return forecast
 
 

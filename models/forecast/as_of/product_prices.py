@@ -5,7 +5,7 @@ The last week holds from then on, until milk_price.py moves the four prices toge
 
 from pyomo.environ import log
 
-from milkshed.algebra import Model, Relation
+from milkshed.algebra import Model, Relation, members
 from milkshed.models.forecast.as_of.symbols import new_model, periods, series
 from milkshed.models.forecast.series import PRODUCT_PRICES
 from milkshed.models.forecast.symbols import betas
@@ -17,12 +17,14 @@ RIDGE = 0.1  # the penalty on the coefficients, as a share of the mean diagonal 
 def build_model() -> Model:
     m = new_model("Product prices by week")
     periods(m, "weeks", WEEKS_AHEAD)
-    for name in PRODUCT_PRICES:
+    m.products = members(PRODUCT_PRICES, "The four product prices")
+    for name in m.products:
         series(m, name, m.weeks)
 
-    @m.Constraint(PRODUCT_PRICES, m.weeks_ahead, doc="A surveyed price goes on as it has moved in the last four weeks")
+    @m.Constraint(m.products, m.weeks_ahead, doc="A surveyed price goes on as it has moved in the last four weeks")
     def momentum(m: Model, name: str, j: int) -> Relation:
-        p, b = m.component(name), betas(m, f"{name} week {j}")
+        p = m.component(name)
+        b = betas(m, f"{name} week {j}")
         return log(p[j] / p[0]) == b[0] * log(p[0] / p[-1]) + b[1] * log(p[-1] / p[-2]) + b[2] * log(p[-2] / p[-4])
 
     return m

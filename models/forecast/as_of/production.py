@@ -37,7 +37,8 @@ def build_model() -> Model:
 
     @m.Constraint(m.quarters_ahead, doc="So does a change in the herd")
     def herd_change(m: Model, h: int) -> Relation:
-        b, cows = betas(m, f"COW change {h}"), m.herd_size
+        cows = m.herd_size
+        b = betas(m, f"COW change {h}")
         return log(cows[h] / cows[0]) == b[0] + b[1] * log(cows[0] / cows[-1]) + b[2] * m.price_to_feed[0]
 
     @m.Constraint(m.months_ahead, doc="A month has its quarter's cows")

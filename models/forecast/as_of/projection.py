@@ -58,7 +58,7 @@ class Projector:
             except (ShortHistoryError, EstimationError, SolveError) as error:
                 result.failures.append(error)
 
-        own = as_quarters(result.months) | self._stocks_and_trade(history)
+        own = _as_quarters(result.months) | self._stocks_and_trade(history)
         own["PPC"] = 1e6 * own["MILK"] / own["COW"]
         for name in set(REMOVALS) - history.absent:
             own[name] = self.forecaster.forecast("ols", history.origin)[:, FORECAST.index(name)]
@@ -166,7 +166,7 @@ class Projector:
         return {name: ahead[name] for name in names if name not in history.absent}
 
 
-def as_quarters(months: np.ndarray) -> dict[str, np.ndarray]:
+def _as_quarters(months: np.ndarray) -> dict[str, np.ndarray]:
     """Production is the sum of a quarter's months, and the rest are means."""
     means = dict(zip(MONTHLY, months.reshape(HORIZON, 3, -1).mean(axis=1).T, strict=True))
     return means | {"MILK": 3 * means["MILK"]}

@@ -1,6 +1,6 @@
 """Ending stocks, imports and exports by quarter. Disappearance follows from the identities of model.py."""
 
-from milkshed.algebra import Model, Relation
+from milkshed.algebra import Model, Relation, members
 from milkshed.models.forecast.as_of.symbols import new_model, periods, series
 from milkshed.models.forecast.series import BEHAVIOURAL, HORIZON, SERIES
 
@@ -10,11 +10,12 @@ STOCKS_AND_TRADE = [name for name in BEHAVIOURAL if SERIES[name].block in (2, 3)
 def build_model() -> Model:
     m = new_model("Stocks and trade by quarter")
     periods(m, "quarters", HORIZON)
+    m.balance_items = members(STOCKS_AND_TRADE, "Ending stocks, imports and exports, on both bases")
     for name in STOCKS_AND_TRADE:
         series(m, name, m.quarters)
 
     @m.Constraint(
-        STOCKS_AND_TRADE,
+        m.balance_items,
         m.quarters_ahead,
         doc="Half is the same quarter a year before. In the other half, the last gap from a year before fades",
     )

@@ -1,5 +1,6 @@
 """A model translated to casadi once, and kept for as long as its equations stay the same."""
 
+import math
 import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,6 +24,9 @@ from milkshed.solving.translate import Graph
 from milkshed.solving.units import shares
 
 _MODELS_KEPT = 8
+# Scalars take a few microseconds a node to make, and a third less time than vectors to evaluate. A model with pairs is
+# evaluated far more often than one without, and a Hessian needs scalars.
+_LEAST_FOR_VECTORS, _LEAST_WITH_PAIRS = 5_000, 50_000
 _cache: weakref.WeakKeyDictionary[Model, "Compiled"] = weakref.WeakKeyDictionary()
 
 
@@ -53,9 +57,10 @@ class Compiled:
         bounds = [nodes(items, end) for items in (system.rows, system.pairs) for end in ("lower", "upper")]
         cost = graph.add([system.cost], [system.objective])
         layers = graph.layered()
-        self.x, self.p = layers.x, layers.p
-        self.terms, self.cost, *limits = map(layers.take, (terms, cost, *bounds))
-        self.jacobian = layers.jacobian(terms)
+        least = math.inf if self.has_objective else _LEAST_WITH_PAIRS if system.pairs else _LEAST_FOR_VECTORS
+        self.x, self.p, self.jacobian, self.terms, self.cost, *limits = layers.expressions(
+            terms, [cost, *bounds], least
+        )
         self.height, self.sizes, self.has_kinks = len(terms), layers.sizes(terms + cost), layers.has_kinks
         self.variables, self.inputs, self._named = graph.variables, graph.inputs, graph.named
         self.conditions = graph.conditions
@@ -69,7 +74,7 @@ class Compiled:
             ends = zip([*system.rows * 2, *system.pairs * 2], ca.vertsplit(ca.vertcat(*limits)), strict=True)
             moving = next(statement.component.name for statement, end in ends if ca.depends_on(end, self.x))
             raise SolveError(f"{moving} has a variable in a bound. Fix it, or write two inequalities.")
-        self._limits = NumpyFunction(ca.Function("limits", [self.p], limits))
+        self._limits = NumpyFunction(ca.Function("limits", [self.x, self.p], limits))
         column = {id(variable): i for i, variable in enumerate(self.variables)}
         # The column of each pair's variable, or -1 where its level is an expression.
         self.pair_columns = np.array([column.get(id(pair.level), -1) for pair in system.pairs], dtype=int)
@@ -129,7 +134,7 @@ class Compiled:
         p = np.array([item(exception=False) for item in self.inputs], dtype=float)
         if unset := [self.inputs[i].name for i in np.flatnonzero(np.isnan(p))]:
             raise SolveError(f"Give a value to {some(unset)} before solving.")
-        return Numbers(p, *self._declared_bounds(), *self._limits(p))
+        return Numbers(p, *self._declared_bounds(), *self._limits(0.0, p))
 
     def _declared_bounds(self) -> tuple[Vector, Vector]:
         """Asking Pyomo for every bound would be a third of a warm solve, so constant ones are read only once."""

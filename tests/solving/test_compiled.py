@@ -28,8 +28,9 @@ TREES = st.recursive(
 )
 
 
+@pytest.mark.parametrize("kind", ["SX", "MX"])
 @given(st.lists(TREES, min_size=1, max_size=4), st.lists(st.floats(-2, 2), min_size=4, max_size=4))
-def test_values_and_derivatives_equal_pyomos(trees, point):
+def test_values_and_derivatives_equal_pyomos(kind, trees, point):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(3), initialize=dict(enumerate(point[:3])))
     m.p = pyo.Param(initialize=point[3], mutable=True, within=pyo.Reals)
@@ -38,7 +39,12 @@ def test_values_and_derivatives_equal_pyomos(trees, point):
         return [*m.x.values(), m.p, 0.5][tree] if isinstance(tree, int) else tree[0](*map(built, tree[1:]))
 
     m.rows = pyo.Constraint(range(len(trees)), rule=lambda m, i: built(trees[i]) + m.x[0] == 0)
-    compiled = compile_model(m)
+    with pytest.MonkeyPatch.context() as patch:
+        if kind == "MX":  # as if the model were a wide one
+            patch.setattr("milkshed.solving.layers.LEAST_NODES_A_BATCH", 0)
+            patch.setattr("milkshed.solving.compiled._LEAST_FOR_VECTORS", 0)
+        compiled = compile_model(m)
+    assert type(compiled.x).__name__ == kind
     x, p = compiled.values(), compiled.numbers().p
     bodies = [row.body for row in m.rows.values()]
     assert compiled.evaluate(x, p)[0] == approx([pyo.value(body) for body in bodies], abs=1e-12)

@@ -17,6 +17,7 @@ from milkshed.solving.residual import margins
 Route = tuple[str, str]
 
 TIE = 1e-8
+TINY = 1e-5  # of the mean flow: in choosing the gross flows, no route counts as smaller than this
 
 
 def open_routes(m: Model) -> set[Route]:
@@ -45,12 +46,13 @@ def markets(m: Model) -> list[list[str]]:
 def nearest_flows(m: Model, data: Benchmark) -> Model:
     """A small programme for the flows nearest the benchmark's that deliver the solved production and use."""
     usable = _usable_routes(m)
-    weight = (data.milk_shipments / data.milk_shipments.mean()).to_dict()
+    size = (data.milk_shipments / data.milk_shipments.mean()).to_dict()
+    root = {route: max(size[route], TINY) ** 0.5 for route in m.milk_routes if route in usable}
     flows = pyo.ConcreteModel(name="Gross milk flows")
-    # Each flow is scaled by the root of its size, which keeps a tiny route from spoiling the programme's conditioning.
-    flows.scaled = pyo.Var([route for route in m.milk_routes if route in usable], bounds=(0, None))
+    # Each flow is scaled by the root of its size, which keeps a small route from spoiling the programme's conditioning.
+    flows.scaled = pyo.Var(list(root), bounds=(0, None))
     flows.ratio = pyo.Expression(
-        list(m.milk_routes), rule=lambda f, i, j: f.scaled[i, j] / weight[i, j] ** 0.5 if (i, j) in usable else 0.0
+        list(m.milk_routes), rule=lambda f, i, j: f.scaled[i, j] * (root[i, j] / size[i, j]) if (i, j) in root else 0.0
     )
     unknown = {id(m.milk_shipped[route]): flows.ratio[route] for route in m.milk_routes}
 
@@ -61,7 +63,7 @@ def nearest_flows(m: Model, data: Benchmark) -> Model:
     flows.balance = pyo.ConstraintList()
     for equation in (*m.milk_receipts.values(), *m.milk_market.values()):
         flows.balance.add(restated(equation))
-    flows.distance = pyo.Objective(expr=sum((x - weight[route] ** 0.5) ** 2 for route, x in flows.scaled.items()))
+    flows.distance = pyo.Objective(expr=sum((x - size[route] / root[route]) ** 2 for route, x in flows.scaled.items()))
     return flows
 
 

@@ -51,7 +51,10 @@ def load(source: Source, settings: Settings) -> Data:
 
     def levels(name: str) -> pd.Series:
         *keys, figure = frames[name].columns
-        return frames[name][frames[name][figure] > 0].set_index(keys)[figure].astype(float)
+        figures = frames[name][figure].to_numpy(float)
+        labels = [frames[name][key].array[figures > 0] for key in keys]
+        index = pd.MultiIndex.from_arrays(labels, names=keys) if len(keys) > 1 else pd.Index(labels[0], name=keys[0])
+        return pd.Series(figures[figures > 0], index, name=figure)
 
     benchmark = Benchmark(
         regions,

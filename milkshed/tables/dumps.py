@@ -60,7 +60,17 @@ def with_headings(rows: list[Row], table: Table) -> list[Row]:
     if not figures and (header[-1] == TEXT or keys[0] == "dim1"):
         return [(number, _named(header[: len(labels)], labels) + header[len(labels) :]), *body]
     count = next((at for at, key in enumerate(keys) if key != f"dim{at + 1}"), len(keys))
-    if 0 < count <= len(labels):  # gdxdump can also spread the last index across the top
+    # gdxdump can also spread the last index across the top.
+    if (
+        1 < count == len(labels) - 1
+        and figures
+        and not is_stacked(table)
+        and all(len(row) == len(header) for _, row in body)
+    ):
+        spread = [(at, row[:count], zip(header[count:], row[count:], strict=True)) for at, row in body]
+        long = [(at, [*index, name, value]) for at, index, cells in spread for name, value in cells if value != ""]
+        return [(number, [column.name for column in (*labels, *figures)]), *long]
+    if 0 < count <= len(labels):
         return [(number, [column.name for column in labels[:count]] + header[count:]), *body]
     return rows
 

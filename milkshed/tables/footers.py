@@ -51,6 +51,8 @@ def without_marks(body: list[Row], notes: list[Row]) -> list[Row]:
     if explained:
         marks = re.compile(rf"{marks.pattern}|(?<=[^\s(])(?: ?(?:{'|'.join(map(re.escape, explained))}))+$")
     endings = ("/", *(mark[-1] for mark in explained))
+    if not explained and "/" not in str(body):
+        return body
     return [
         (number, [marks.sub("", cell) if type(cell) is str and cell.endswith(endings) else cell for cell in row])
         for number, row in body

@@ -17,6 +17,8 @@ from milkshed.tables.schema import Column, Table
 from milkshed.tables.totals import TOTALS, says_total
 from milkshed.tables.units import factor_for, other_unit_in, parse_unit
 
+REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source", "unit", "units")
+
 
 @dataclass
 class Block:
@@ -82,7 +84,7 @@ def _below_units(body: list[Row], header: Header) -> list[Row]:
     stated = {column: first.get(at, "").strip("()[]") for column, at in header.columns.items() if column.numeric}
     if any(is_number(text) for text in first.values()) or not any(map(parse_unit, stated.values())):
         return body
-    header.units |= {column: unit for column, unit in stated.items() if unit}
+    header.units |= {column: unit for column, unit in stated.items() if unit.strip("-–")}
     return body[1:]
 
 
@@ -195,7 +197,11 @@ def _unstack(
     totals = {name for name, column in named if says_total(name, column.domain or column.name)}
     for name in sorted(name for name in totals if heading_key(name) not in TOTALS):
         warn(place, f"{quoted(name)} was left out as a total. If it is not one, rename it.")
-    across = {at: name for at, name in header.across.items() if name not in totals}
+    across = {
+        at: name
+        for at, name in header.across.items()
+        if name not in totals and not (heading_key(name) in REMARKS and not any(is_number(row[at]) for _, row in body))
+    }
     body = [(number, row) for number, row in body if not any(text_of(row[at]) in totals for at in labels)]
     filled = [(number, row, at) for number, row in body for at in across if row[at] != ""]
     if gaps := sum(row[at] == "NA" for _, row, at in filled):  # how R writes an empty cell

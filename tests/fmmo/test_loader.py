@@ -1,4 +1,6 @@
+import csv
 from collections import Counter
+from dataclasses import replace
 from graphlib import TopologicalSorter
 
 import pandas as pd
@@ -6,15 +8,16 @@ import pytest
 from fmmo_cases import part, saved, tables
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl import load_workbook
 from pytest import approx
 
 from milkshed import InputError
-from milkshed.data.fmmo import load
+from milkshed.data.fmmo import US2017, load
 from milkshed.data.fmmo.raw_shipments import one_way
 from milkshed.models.fmmo.parameters import PARAMETERS
 from milkshed.parameters.settings import Settings
 from milkshed.runners.fmmo_removal import run
-from milkshed.tables import Source
+from milkshed.tables import Source, write_template
 
 
 def loaded(frames, folder):
@@ -51,6 +54,70 @@ def test_impossible_data_is_refused(tmp_path, table, query, factor, message):
     scaled(frames, table, query, factor)
     with pytest.raises(InputError, match=message):
         loaded(frames, tmp_path)
+
+
+def edited(folder, table, change):
+    """The built-in tables, with `change` made to the text of one."""
+    path = saved(tables(), folder) / f"{table}.csv"
+    path.write_text(change(path.read_text()), encoding="utf-8")
+    return folder
+
+
+def as_matrix(text, corner, heading=str, turned=False):
+    frame = pd.DataFrame(list(csv.DictReader(text.splitlines())))
+    side, top = ("destination", "origin") if turned else ("origin", "destination")
+    return frame.pivot(index=side, columns=top, values="quantity_lb").rename(columns=heading).to_csv(index_label=corner)
+
+
+def in_thousands(text):
+    rows = [line.rpartition(",") for line in text.splitlines()[1:]]
+    return 'region,crop,"Acres (1,000)"\n' + "".join(f"{key},{float(acres) / 1000}\n" for key, _, acres in rows)
+
+
+def spread_products(text):
+    frame = pd.DataFrame(list(csv.DictReader(text.splitlines()))).set_index(["origin", "destination", "product"])
+    return frame["value_usd"].unstack().to_csv(index_label=["Dim1", "Dim2"])
+
+
+def assert_same_levels(found, expected):
+    for name, levels in vars(expected).items():
+        if isinstance(levels, pd.Series) and name in expected.__dataclass_fields__:
+            assert getattr(found, name).to_dict() == approx(levels.to_dict(), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("table", "change"),
+    [
+        ("cropland_rent", lambda text: text.replace("rent_usd_per_acre", "Rent ($/acre)")),
+        ("cropland_rent", lambda text: text.replace("California", "California 1/") + "1/ Irrigated land only.\n"),
+        ("crop_acres", in_thousands),
+        ("crop_acres", lambda text: text.replace("region,crop,acres", '"Dim1","Dim2","Val"')),
+        ("milk_shipments", lambda text: text.replace("Northeast,Upper-Midwest,0.0", "Northeast,Upper-Midwest,Eps")),
+        ("milk_shipments", lambda text: as_matrix(text, "", lambda name: name.replace("-", "."))),
+        ("milk_shipments", lambda text: as_matrix(text, "To \\ From", turned=True)),
+        ("product_shipments", spread_products),
+    ],
+)
+def test_ordinary_forms_give_the_clean_benchmark(benchmark, tmp_path, table, change):
+    assert_same_levels(load(Source(edited(tmp_path, table, change)), Settings(PARAMETERS)).benchmark, benchmark)
+
+
+def test_milk_with_destinations_down_the_side_is_not_reversed(tmp_path):
+    with pytest.raises(InputError, match="milk_shipments.csv: .* says 'To'"):
+        run(edited(tmp_path, "milk_shipments", lambda text: as_matrix(text, "To", turned=True)))
+
+
+def test_a_workbook_with_merged_regions_and_a_figure_stored_as_text(benchmark, tmp_path):
+    write_template(US2017, path := tmp_path / "data.xlsx")
+    book = load_workbook(path)
+    for first in range(2, 62, 5):
+        book["crop_acres"].merge_cells(f"A{first}:A{first + 4}")
+    for (cell,) in book["cropland_rent"]["B2:B13"]:
+        cell.value = round(cell.value, 3)
+    book["cropland_rent"]["B2"] = "100.626"
+    book.save(path)
+    found = load(Source(path), Settings(PARAMETERS)).benchmark
+    assert_same_levels(found, replace(benchmark, rent_per_acre=benchmark.rent_per_acre.round(3)))
 
 
 def test_all_problems_come_at_once(tmp_path):
@@ -118,6 +185,15 @@ def test_two_way_trade_is_netted_back_and_reported(removal, tmp_path):
     result = run(saved(frames | {"milk_shipments": milk.reset_index()}, tmp_path))
     assert part(result, "welfare").to_dict() == approx(part(removal, "welfare").to_dict())
     assert result.tables["netted_shipments"].loc[("Mideast", "Northeast"), "Change"] == approx(-100)
+
+
+def test_a_region_and_its_states_may_not_both_name_a_route(tmp_path):
+    frames = tables()
+    milk = frames["milk_shipments"].query("not (origin == 'Southwest' and destination == 'Southeast')")
+    apart = [("TX", "Georgia", 5), ("TX", "Alabama", 5), ("NM", "Southeast", 5)]
+    loaded(frames | {"milk_shipments": with_rows(milk, *apart)}, tmp_path)
+    with pytest.raises(InputError, match="row 148: this milk is also counted in row 146"):
+        loaded(frames | {"milk_shipments": with_rows(milk, *apart, ("Southwest", "AL", 5))}, tmp_path)
 
 
 def test_a_loop_loses_its_smallest_flow():

@@ -13,7 +13,16 @@ from milkshed.errors import InputError
 from milkshed.tables import Source
 
 DATASETS = data_sets()
-SHEETS = {name: sheets_of(dataset) for name, dataset in DATASETS.items()}
+WHOLE = {name: sheets_of(dataset) for name, dataset in DATASETS.items()}
+
+
+def shortened(sheet):
+    """A long table shows no more of a form than its first rows do, unless other tables need its names."""
+    is_needed = len(sheet.rows) < 1000 and any(column.defines for column in sheet.table.columns)
+    return sheet if is_needed else sheet.laid_out(lambda rows: rows[:60])
+
+
+SHEETS = {name: list(map(shortened, sheets)) for name, sheets in WHOLE.items()}
 
 
 def columns_of(sheet):
@@ -34,11 +43,11 @@ def save(name, folder, form, suffix=".csv"):
     return folder
 
 
-def assert_same(name, path, change=lambda sheet: sheet, spelling=str, ordered=True, digits=None):
+def assert_same(name, path, change=lambda sheet: sheet, spelling=str, ordered=True, digits=None, sheets=SHEETS):
     """Against the clean files as Python's own csv and float read them."""
     frames = read(name, path)
-    assert list(frames) == [sheet.table.name for sheet in SHEETS[name]]
-    for sheet in SHEETS[name]:
+    assert list(frames) == [sheet.table.name for sheet in sheets[name]]
+    for sheet in sheets[name]:
         header, *body = change(sheet).numbers(float).names(spelling).rows
         expected = pd.DataFrame(body, columns=header).replace("", float("nan")).infer_objects()
         found = frames[sheet.table.name].rename(
@@ -196,5 +205,5 @@ def test_a_template_reads_back_exactly_and_is_never_overwritten(name, destinatio
     assert main(["template", name, str(path)]) == 0
     assert main(["template", name, str(path)]) == 2
     assert "already exists" in capsys.readouterr().err
-    assert_same(name, path)
+    assert_same(name, path, sheets=WHOLE)
     assert not list(tmp_path.rglob(".*"))

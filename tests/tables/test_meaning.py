@@ -137,6 +137,7 @@ def test_a_unit_outside_the_heading_is_pointed_out(read, caplog, text):
         "Milk shipped to plants across the country\n,Source: USDA,\n,A,B\nA,1,2\nB,3,4\n",
         "Milk sent to plants; origins in rows; destinations in columns\n,A,B\nA,1,2\nB,3,4\n",
         "origin,destination,quantity_lb,Val\nA,A,1,0\nA,B,2,0\nB,A,3,0\nB,B,4,0\n\n© 2017 USDA\n1/ 2017 only\n",
+        "origin,A,B,Remarks\nA,1,2,checked\nB,3,4,\n",
         "Destinations across the top\n,A,B\nA,1,2\nB,3,4\n",
         ",A,B,All\nA,1,2,3\nB,3,4,7\nU.S. total,4,6,10\n",
         '"Dim1","A","B"\n"A",1,2\n"B",3,4\n',

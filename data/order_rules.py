@@ -12,7 +12,7 @@ from milkshed.tables import Column, Problems, Source, Table
 FOLDER = Path(__file__).parent / "fmmo" / "orders"
 ORDER_RULES = Table(
     "order_rules",
-    (Column("effective", "text"), Column("rule", "name"), Column("value")),
+    (Column("effective", "month"), Column("rule", "name"), Column("value")),
     ("effective", "rule"),
     optional=True,
 )

@@ -24,6 +24,11 @@ from milkshed.models.pricing.rules import Rules
 from milkshed.parameters.settings import Settings
 from milkshed.tables import Problems, Source, Table
 
+IMPUTED = (
+    f"This baseline is carried forward from {BASE_YEAR}, and its unpooled milk is imputed. That milk's treatment can "
+    "move the effect of removing the orders by more than half: `fmmo_baseline` gives the period's range."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Period:
@@ -131,12 +136,9 @@ class Period:
     def files(self, data: Baseline) -> dict[str, pd.DataFrame]:
         """The eight tables, and two that give their period and the states' shares."""
         months, (table, states) = self.pools.months, self._states
-        period = {"first_month": str(months[0]), "last_month": str(months[-1]), "caveats": " ".join(data.notes)}
-        return (
-            eight_tables(data.benchmark)
-            | {PERIOD.name: pd.DataFrame([period])}
-            | ({table.name: states} if table is RECEIPTS else {})
-        )
+        period = {"first_month": str(months[0]), "last_month": str(months[-1]), "caveats": [*data.notes, IMPUTED]}
+        files = eight_tables(data.benchmark) | {PERIOD.name: pd.DataFrame(period)}
+        return files | {table.name: states} if table is RECEIPTS else files
 
 
 def load_period(source: Source, settings: Settings) -> Period:

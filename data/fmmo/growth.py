@@ -13,6 +13,7 @@ from milkshed.data.fmmo.order_layout import (
     INDEXES,
     MILK_GROWTH,
     POPULATION,
+    RECEIPTS,
     STATE_MILK_2017,
     by_state,
 )
@@ -110,13 +111,14 @@ class GrowthReader:
     def _milk_from_nass(self) -> pd.Series:
         figures, files = self.tables.state_figures, some(path.name for path in self.tables.downloads)
         in_2017 = 1e6 * self._by_state(STATE_MILK_2017, BASE_YEAR)
-        now, notes = state_production.production(figures, self.pools.months, in_2017)
+        receipts = self._by_state(RECEIPTS, self.tables[RECEIPTS]["year"].max())  # they cover every state
+        now, notes = state_production.production(figures, self.pools.months, receipts / receipts.sum() * in_2017.sum())
         try:  # the download's own 2017 has the same revisions as its later years
             then, _ = state_production.production(figures, BASE_MONTHS, in_2017)
         except state_production.NotCovered:
             then = in_2017
         self.notes += [f"Milk production is from {files}.", *notes]
-        growth = self._by_region(now, STATE_MILK_2017) / self._by_region(then, STATE_MILK_2017)
+        growth = self._by_region(now, RECEIPTS) / self._by_region(then, STATE_MILK_2017)
         return self._plausible(files, "milk production", growth)
 
     def _by_state(self, table: Table, year: int) -> pd.Series:

@@ -97,7 +97,7 @@ def _compare_with_announcements(tables: OrderTables, p: Prices, months: pd.Perio
 
 
 def breaks(tables: OrderTables, pools: Pools) -> list[str]:
-    """Class I use far from its level in the surrounding years, and orders that began within the period."""
+    """Class I use far from its level in the surrounding years, and orders that had not yet begun."""
     daily = tables.class_use.xs(CLASSES[FIRST], level="class").unstack("region")
     daily = daily.set_axis(pd.PeriodIndex(daily.index, freq="M"))
     daily = daily.div(daily.index.days_in_month, axis=0)
@@ -112,8 +112,8 @@ def breaks(tables: OrderTables, pools: Pools) -> list[str]:
                     f"{abs(odd.mean()):.0%} {side} its usual level. It is used as reported."
                 )
     for order, start in tables.rules.orders.items():
-        if pools.months[0] < start <= pools.months[-1]:
-            found.append(f"A break in the data: {order}'s order began in {start.strftime('%B %Y')}, and is left out.")
+        if pools.months[0] < start:
+            found.append(f"{order} had no federal order until {start.strftime('%B %Y')}, so no pool of it is counted.")
     return found
 
 

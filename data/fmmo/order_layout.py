@@ -7,12 +7,12 @@ from milkshed.models.pricing.pools import CLASSES
 from milkshed.output.states import state_code
 from milkshed.tables import Column, DataSet, Problems, Table
 
-MONTH = Column("month", "text")
+MONTH = Column("month", "month")
 YEAR = Column("year", "integer", low=1900, high=2200)
 REGION, STATE = Column("region", "name", aliases=("order",)), Column("state", "name")
 CLASS = Column("class", "name", extra=CLASSES)
 MILK = Column("milk_million_lb", unit="million pounds")
-FIRST_AND_LAST = (Column("first_month", MONTH.kind), Column("last_month", MONTH.kind))
+FIRST_AND_LAST = (Column("first_month", "month"), Column("last_month", "month"))
 PRODUCTS = ("cheese", "blocks", "butter", "nfdm", "whey")
 
 
@@ -30,8 +30,8 @@ def _prices(name: str, per_cwt: tuple[str, ...], per_pound: tuple[str, ...]) -> 
     return Table(name, (MONTH, *announced, *surveyed), ("month",))
 
 
-def _test(name: str, **details: bool) -> Column:
-    return Column(f"{name}_pct", high=100, unit="percent", blanks=True, **details)
+def _test(name: str) -> Column:
+    return Column(f"{name}_pct", high=100, unit="percent", blanks=True)
 
 
 CLASS_USE = Table("class_use_monthly", (MONTH, REGION, CLASS, MILK), ("month", "region", "class"))
@@ -67,7 +67,10 @@ MILK_GROWTH = Table(
     optional=True,
 )
 POPULATION = Table(
-    "state_population", (YEAR, STATE, Column("population", positive=True)), ("year", "state"), optional=True
+    "state_population",
+    (YEAR, STATE, Column("population", positive=True, unit="people")),
+    ("year", "state"),
+    optional=True,
 )
 EXPORTS = Table(
     "dairy_exports",
@@ -77,7 +80,11 @@ EXPORTS = Table(
 )
 INDEXES = Table(
     "price_indexes",
-    (Column("quarter", "quarter"), Column("GDPDEF", positive=True), Column("FC", positive=True, unit="dollars/cwt")),
+    (
+        Column("quarter", "quarter"),
+        Column("GDPDEF", positive=True, unit="index"),
+        Column("FC", positive=True, unit="dollars/cwt"),
+    ),
     ("quarter",),
     optional=True,
 )

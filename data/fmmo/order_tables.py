@@ -36,7 +36,7 @@ class OrderTables:
         self.source, self.regions = source, regions
         self.downloads = state_production.files_in(source)
         own = [table for table in ORDERS.tables if source.has(table.name)]
-        if not own and source.has("component_values"):
+        if source.has("component_values") and not source.has(CLASS_USE.name):
             raise InputError(
                 f"{source.path} holds a baseline, and this runner reads the orders' monthly tables. "
                 "`milkshed template orders DIR` copies them."

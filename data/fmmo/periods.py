@@ -9,6 +9,7 @@ from milkshed.common.names import fold
 from milkshed.errors import InputError
 from milkshed.parameters import Parameter
 from milkshed.parameters.settings import Settings
+from milkshed.tables import parse_month
 
 LATEST = "latest"
 BASE_YEAR = 2017
@@ -38,7 +39,7 @@ def chosen_months(settings: Settings, latest: pd.PeriodIndex) -> pd.PeriodIndex:
     ends = []
     for name, end in (("first_month", 0), ("last_month", -1)):
         typed = settings.get(name)
-        month = latest[end] if fold(typed) == LATEST else as_month(name, typed)
+        month = latest[end] if fold(typed) == LATEST else _month(name, typed)
         own_rank, year_rank = ranks.get(fold(name), -1), ranks.get("year", -1)
         if own_rank == year_rank >= 0 and month != whole[end]:
             raise InputError(f"year={year} and {name}={typed} disagree. Set the year or the months, not both.")
@@ -50,11 +51,11 @@ def chosen_months(settings: Settings, latest: pd.PeriodIndex) -> pd.PeriodIndex:
     return pd.period_range(*ends)
 
 
-def as_month(setting: str, typed: str) -> pd.Period:
+def _month(setting: str, typed: str) -> pd.Period:
     try:
-        return pd.Period(pd.to_datetime(typed, format="%Y-%m"), "M")
-    except ValueError:
-        raise InputError(f"{setting}: '{typed}' is not a month. Write it like 2024-01.") from None
+        return pd.Period(parse_month(typed), "M")
+    except InputError as error:
+        raise InputError(f"{setting}: {error}") from None
 
 
 def _year(typed: str) -> int:

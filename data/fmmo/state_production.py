@@ -10,12 +10,12 @@ from milkshed.common.names import fold, some
 from milkshed.data.fmmo.order_layout import MILK, ORDERS, STATE, YEAR
 from milkshed.data.fmmo.periods import in_words
 from milkshed.errors import InputError
-from milkshed.output.states import NAMES, state_code
+from milkshed.output.states import INSET, NAMES, state_code
 from milkshed.tables import Column, Problems, Source, Table, parse_number
 
 ITEM = "MILK - PRODUCTION, MEASURED IN LB"
 OTHER_STATES = "Other States"
-LARGEST_LUMPED = 0.005  # a state with more of the nation's milk than this is always reported by name
+LARGEST_LUMPED = 0.01  # a state with more of the nation's milk than this is always reported by name
 MOST_ESTIMATED = 0.1  # of the period's milk
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # The first month and the number of months of each period that Quick Stats names.
@@ -53,7 +53,7 @@ class NotCovered(InputError):
 
 def files_in(source: Source) -> dict[Path, Table]:
     """A download is known by its headings, since its name is a string of random letters."""
-    found = {}
+    found: dict[Path, Table] = {}
     for path in source.files():
         if not any(fold(path.stem) == fold(table.name) for table in ORDERS.tables):
             for row in source.grid(path)[:20]:
@@ -117,54 +117,51 @@ def _pounds(cell: str | float, where: str, problems: Problems) -> float:
     return pounds
 
 
-def production(figures: Figures, months: pd.PeriodIndex, in_2017: pd.Series) -> tuple[pd.Series, list[str]]:
-    """Each state's pounds in these months, and what had to be estimated. `in_2017` is by state's code."""
+def production(figures: Figures, months: pd.PeriodIndex, typical: pd.Series) -> tuple[pd.Series, list[str]]:
+    """The pounds of these months in each state, and what had to be estimated.
+
+    `typical` is a rough figure for each state's pounds a year. Alaska and Hawaii are in no region, and are left out.
+    """
     named: Figures = {}
     for span in sorted(figures):
-        earlier_years = {one: by_state for one, by_state in named.items() if one[0].year < span[0].year}
-        named[span] = _with_lumped_states(figures[span], earlier_years, in_2017)
+        year_before = {one: by_state for one, by_state in named.items() if one[0].year == span[0].year - 1}
+        named[span] = _with_lumped_states(figures[span], year_before, typical)
     whole_years = {month.year for month in months if month.month == 1 and month + 11 in months}
 
-    def pounds(state: str, month: pd.Period) -> float:
+    def in_month(month: pd.Period) -> dict[str, float]:
         """The month's own figure, or else its days' share of the quarter's or of a whole year's."""
-        for length in (1, 3, 12)[: 3 if month.year in whole_years else 2]:
+        pounds: dict[str, float] = {}
+        for length in (12, 3, 1) if month.year in whole_years else (3, 1):
             first = month - (month.month - 1) % length
-            if state in named.get((first, length), ()):
-                days = sum((first + later).days_in_month for later in range(length))
-                return named[first, length][state] * month.days_in_month / days
-        return np.nan
+            share = month.days_in_month / sum((first + later).days_in_month for later in range(length))
+            pounds |= {state: share * figure for state, figure in named.get((first, length), {}).items()}
+        return pounds
 
-    by_month = pd.DataFrame(
-        [[pounds(state, month) for state in in_2017.index] for month in months], months, in_2017.index
-    )
+    states = typical.index.difference(list(INSET))
+    by_month, a_year_before = (pd.DataFrame(map(in_month, when), months, states) for when in (months, months - 12))
     is_absent, notes = by_month.isna(), []
     if is_absent.any(axis=None):  # small states are reported only once a quarter is over
-        for position, state in np.argwhere(is_absent.to_numpy()):
-            by_month.iloc[position, state] = pounds(in_2017.index[state], months[position] - 12)
-        states = some(NAMES[code] for code in in_2017.index[is_absent.any()])
-        gap = f"{states} in {in_words(months[is_absent.any(axis=1)])}"
-        if by_month.isna().any(axis=None) or (is_absent @ in_2017).max() > MOST_ESTIMATED * in_2017.sum():
+        by_month = by_month.fillna(a_year_before)
+        gap = f"{some(NAMES[code] for code in states[is_absent.any()])} in {in_words(months[is_absent.any(axis=1)])}"
+        if by_month.isna().any(axis=None) or (is_absent @ typical[states]).max() > MOST_ESTIMATED * typical.sum():
             raise NotCovered(f"NASS's figures lack {gap}")
         notes.append(f"NASS's figures lack {gap}, so those of a year before stand in.")
-    if any(
-        OTHER_STATES in by_state and months[0] - 2 <= first <= months[-1] for (first, _), by_state in figures.items()
-    ):
-        notes.append(f"NASS's '{OTHER_STATES}' are shared among the states that it omits, by their last known output.")
+    spans = [span for span in figures if months[0] < span[0] + span[1] and span[0] <= months[-1]]
+    if lumped := [code for code in states if any(code in named[span] and code not in figures[span] for span in spans)]:
+        notes.append(f"NASS's '{OTHER_STATES}' are shared among {', '.join(lumped)}, by their earlier output.")
     return by_month.sum(), notes
 
 
-def _with_lumped_states(reported: dict[str, float], earlier: Figures, in_2017: pd.Series) -> dict[str, float]:
+def _with_lumped_states(reported: dict[str, float], year_before: Figures, typical: pd.Series) -> dict[str, float]:
     by_state = dict(reported)
-    lumped = [state for state in in_2017.index if state not in by_state]
+    lumped = [state for state in typical.index if state not in by_state]
     total = by_state.pop(OTHER_STATES, None)
-    if total is None or not lumped or in_2017[lumped].max() > LARGEST_LUMPED * in_2017.sum():
+    if total is None or not lumped or typical[lumped].max() > LARGEST_LUMPED * typical.sum():
         return by_state
-    weights = pd.Series({state: _last_known(state, earlier, in_2017[state]) for state in lumped})
+
+    def a_month(state: str) -> float:
+        known = [(pounds[state], length) for (_, length), pounds in year_before.items() if state in pounds]
+        return sum(one[0] for one in known) / sum(one[1] for one in known) if known else typical[state] / 12
+
+    weights = pd.Series({state: a_month(state) for state in lumped})
     return by_state | (total * weights / weights.sum()).to_dict()
-
-
-def _last_known(state: str, figures: Figures, in_2017: float) -> float:
-    """Pounds a month, in the last year that has figures for the state."""
-    spans = [span for span, by_state in figures.items() if state in by_state]
-    recent = [span for span in spans if span[0].year == spans[-1][0].year]
-    return sum(figures[span][state] for span in recent) / sum(span[1] for span in recent) if recent else in_2017 / 12

@@ -30,10 +30,6 @@ BEFORE_CALIFORNIA = (
     f"{BASE_YEAR} is before California joined the federal orders and before the amendments of 2025. "
     "For today's orders, add --set year=latest."
 )
-IMPUTED = (
-    "Unpooled milk is imputed, and its treatment can move the effect of removing the orders by more than half. "
-    "`fmmo_baseline` gives the period's range."
-)
 
 
 @dataclass(frozen=True)
@@ -55,8 +51,7 @@ def load_year(source: Source, settings: Settings) -> Baseline:
         return _dated(source, settings, "your own tables")
     year = settings.get("year")
     if year != str(BASE_YEAR):
-        data = _dated(source.beside(BUILT_IN[year], builtin=True), settings, f"{MEASURED} {CARRIED}")
-        return replace(data, notes=[*data.notes, IMPUTED])
+        return _dated(source.beside(BUILT_IN[year], builtin=True), settings, f"{MEASURED} {CARRIED}")
     data = _dated(source, settings, AUTHORS)
     return replace(data, period=in_words(calendar_year(BASE_YEAR)), notes=[*data.notes, BEFORE_CALIFORNIA])
 
@@ -65,12 +60,11 @@ def _dated(source: Source, settings: Settings, words: str) -> Baseline:
     own = source.read([table for table in (PERIOD, RECEIPTS) if source.has(table.name)])
     data, period = load(source, settings), "for the period that they describe"
     if PERIOD.name in own:
-        rows = own[PERIOD.name]
-        if len(rows) != 1 or rows["first_month"].iloc[0] > rows["last_month"].iloc[0]:
-            raise InputError(
-                f"{source.where(PERIOD.name)}: it needs one row, with the earlier month first. Correct it."
-            )
-        period = in_words(pd.period_range(rows["first_month"].iloc[0], rows["last_month"].iloc[0], freq="M"))
+        rows = own[PERIOD.name]  # one for each caveat
+        (first, last), *others = rows[["first_month", "last_month"]].drop_duplicates().to_numpy()
+        if others or first > last:
+            raise InputError(f"{source.where(PERIOD.name)}: it must name one period, earlier month first. Correct it.")
+        period = in_words(pd.period_range(first, last, freq="M"))
         data = replace(data, notes=[*data.notes, *(rows["caveats"].dropna() if "caveats" in rows else [])])
     if RECEIPTS.name in own:
         return with_period(data, words, period, own[RECEIPTS.name], RECEIPTS, source.where(RECEIPTS.name))

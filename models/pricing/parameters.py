@@ -12,6 +12,7 @@ from milkshed.errors import InputError
 from milkshed.models.pricing.rules import MANUFACTURED, RULES, RuleBook, Rules, not_in_force
 from milkshed.parameters import Parameter, number_or_text
 from milkshed.parameters.settings import Settings
+from milkshed.tables import parse_month
 
 IN_FORCE = "in_force"
 # A named set is the rules of one month, applied in all.
@@ -66,8 +67,8 @@ def named_set(setting: str, settings: Settings, book: RuleBook, months: pd.Perio
     if name == IN_FORCE:
         return book.in_force(months)
     try:
-        month = pd.Period(pd.to_datetime(NAMED_SETS.get(name, name), format="%Y-%m"), "M")
-    except ValueError:
+        month = pd.Period(parse_month(NAMED_SETS.get(name, name)), "M")
+    except InputError:
         raise InputError(f"{setting}: '{typed}' is not a set of rules. Choose from: {SETS}.") from None
     rules = book.as_of(month, months)
     if absent := not_in_force(rules, orders):

@@ -25,10 +25,14 @@ if TYPE_CHECKING:
 FARM_PRICE, MILK = ("", "Farm price, $/cwt"), ("", "Milk, %")
 STATIC = "static, over all U.S. milk"
 MONEY = {"consumer_surplus": "U.S. consumers", "farm_rent": "Farms", "land_rent": "Land", "processor_rent": "Plants"}
+UNPOOLED = (
+    "The equilibrium rests on imputed unpooled milk. To see how much, change unpooled_cheese_price or unpooled_rule."
+)
 RELATIVE_PRICES = (
     "With competitive plants only relative class prices matter: what the rules take off the price of milk, plants bid "
-    "back in premiums. So higher make allowances alone raise the farm price here, by making Class I dearer against the "
-    "other classes, and lower ones reduce it. If plants keep the saving instead (plants_keep=1), farms lose by them."
+    "back in premiums. So higher make allowances, raised together, raise the farm price here, by making Class I dearer "
+    "against the other classes. One raised alone also moves Class III against Class IV, and can go either way. "
+    "plants_keep=1 assumes instead that plants keep the saving."
 )
 
 
@@ -82,7 +86,7 @@ def result(static: Result, as_set: Result, table: pd.DataFrame, change: RuleChan
         as_set,
         results=_both(static, as_set),
         exhibits={"assumptions": exhibit} | static.exhibits | details,
-        notes=list(dict.fromkeys([*_allowances(change, shock), *static.notes, *as_set.notes])),
+        notes=list(dict.fromkeys([*_allowances(change, shock), *static.notes, *as_set.notes, UNPOOLED])),
         charts=static.charts | {"assumptions": chart} | as_set.charts,
         files=static.files | as_set.files,
     )

@@ -186,3 +186,8 @@ def test_nass_figures_that_fall_short_or_cannot_be_right(period, tmp_path):
     save_as_quick_stats(steady(quarters, 1.2), tmp_path / "download.csv")
     with pytest.raises(InputError, match="Florida's total cannot be met"):  # it has no route out for its surplus
         growth_of_milk(period("2025-09", "2026-08", tmp_path))
+
+
+def test_a_baseline_is_not_taken_for_the_orders_tables(written):
+    with pytest.raises(InputError, match="holds a baseline"):
+        fmmo_baseline.run(written)

@@ -146,3 +146,14 @@ def test_bad_tables(edited, table, change, cause, capsys):
 def test_a_mistyped_product_price_is_noticed(edited):
     result = run(edited(class_prices_monthly=scaled("whey", 1.1, "month == '2025-07'")), SUMMER)
     assert any("in July 2025 the rules in force do not give the announced class3" in note for note in result.notes)
+
+
+def test_next_months_figures_as_a_spreadsheet_saves_them(edited):
+    def with_september(rows):
+        again = rows.query("month == '2026-08'").assign(month="9/1/2026")
+        return pd.concat([rows, again.filter(regex="^(month|region|class|milk.*|cheese|butter|nfdm|whey)$")])
+
+    tables = dict.fromkeys(["class_use_monthly", "class_prices_monthly", "advanced_prices_monthly"], with_september)
+    result = run(edited(**tables), {"first_month": "2026-08", "last_month": "2026-09"})
+    prices = result.files["monthly_prices"].set_index(["month", "region", "class"])["baseline_usd_per_cwt"]
+    assert list(prices["2026-09", "Florida"]) == pytest.approx([18.76 + 6.8, 18.71, 16.64, 17.36])

@@ -4,7 +4,7 @@ from milkshed.data.fmmo.builder import Period, load_period
 from milkshed.data.fmmo.order_layout import ORDERS
 from milkshed.data.fmmo.periods import MONTHS
 from milkshed.experiment import experiment
-from milkshed.models.fmmo import unpooled
+from milkshed.models.fmmo import books, unpooled
 from milkshed.models.fmmo.equilibrium import solve
 from milkshed.models.fmmo.outcomes import outcomes
 from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
@@ -12,6 +12,7 @@ from milkshed.models.fmmo.updating import levels
 from milkshed.parameters.settings import Settings
 from milkshed.reports.fmmo import baseline as report
 from milkshed.results import Outcome, Result, column, diff
+from milkshed.runners._fmmo import warnings
 from milkshed.running.job import Job
 
 
@@ -31,14 +32,16 @@ def run(job: Job) -> Result:
     update = period.update(treatment)
     data = period.baseline(update, period.in_force)
 
-    removals = {one: _removal(job, period, one) for one in unpooled.TREATMENTS}
+    removals, faults = {}, {}
+    for one in unpooled.TREATMENTS:
+        removals[one], faults[one] = _removal(job, period, one)
     sensitivity = [
         Outcome(f"removal_{name}", "million dollars", {one.name: by[name] for one, by in removals.items()})
         for name in removals[treatment]
     ]
     results = diff(levels(update.base), [*levels(data.benchmark), *update.pooling(), *sensitivity])
     return Result(
-        headline=report.headline(results, period.name, treatment.name),
+        headline=[*warnings(*faults.values()), *report.headline(results, period.name, treatment.name)],
         results=results,
         exhibits=report.exhibits(results, period.name, data.benchmark.regions),
         notes=list(dict.fromkeys([*period.notes, *data.notes])),
@@ -48,8 +51,8 @@ def run(job: Job) -> Result:
     )
 
 
-def _removal(job: Job, period: Period, treatment: unpooled.Treatment) -> dict[str, float]:
-    """What the paper's experiment gives for the United States, on the baseline that this treatment builds."""
+def _removal(job: Job, period: Period, treatment: unpooled.Treatment) -> tuple[dict[str, float], list[str]]:
+    """The U.S. results of the paper's experiment on this treatment's baseline, and any faults in its books."""
     data, papers = period.baseline(period.update(treatment), period.in_force).benchmark, Settings(PARAMETERS)
     model = todays_model(data, papers)
     job.solve(model, f"baseline, {treatment.name}", warm=True)
@@ -57,7 +60,8 @@ def _removal(job: Job, period: Period, treatment: unpooled.Treatment) -> dict[st
     apply_policy(model, papers)
     solve(job, model, f"counterfactual, {treatment.name}", warm=True)
     results = diff(before, outcomes(model, data))
-    return {name: column(results, name, "change")["US"] for name in ("consumer_surplus", "land_rent")}
+    effects = {name: column(results, name, "change")["US"] for name in ("consumer_surplus", "land_rent")}
+    return effects, books.faults(model, data)
 
 
 if __name__ == "__main__":

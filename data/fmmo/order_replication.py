@@ -36,8 +36,8 @@ def rebuild_of_2017() -> list[Comparison]:
         paper = pd.read_csv(PUBLISHED / file, index_col=0).loc[orders]
         return Comparison(f"{title}, rebuilt from AMS's data", paper, ours.set_axis(paper.columns, axis=1), gap)
 
-    revised = Gap(0.0215, "unpooled milk comes from the released milk flows, a later revision than the paper's")
-    rounded = Gap(1.85, "AMS's pounds are in whole millions, which is coarse for the smallest classes")
+    revised = Gap(0.0215, "probably unpooled milk: it comes from the released flows, a later revision than the paper's")
+    rounded = Gap(1.85, "probably AMS's rounding to millions of pounds, which is coarse for the smallest classes")
     return [
         compared("Table 2, wedges", "table2_price_wedges.csv", wedges, revised),
         compared("Table B.2, unpooled milk", "tableB2_unpooled_use_pct.csv", shares, rounded),

@@ -1,4 +1,5 @@
 import shutil
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -12,11 +13,12 @@ from milkshed.tables import Source
 
 @pytest.fixture(scope="session")
 def period():
-    def load(first, last, folder=None):
+    def load(first, last, folder):
         settings = Settings(MONTHS).overridden({"first_month": first, "last_month": last}, "test")
         return load_period(Source(folder or ORDERS.folder, builtin=folder is None), settings)
 
-    return load
+    built_in = cache(load)
+    return lambda first, last, folder=None: (load if folder else built_in)(first, last, folder)
 
 
 @pytest.fixture

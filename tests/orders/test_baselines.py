@@ -24,13 +24,13 @@ PERIODS = {"2024": ("2024-01", "2024-12"), "2025": ("2025-01", "2025-12"), "late
 REMOVAL = {"2024": (306.2, -50.0), "2025": (383.5, -88.2), "latest": (396.7, -89.5)}
 
 
-def us_effects(result):
-    return [column(result.results, name, "change")["US"] for name in ("consumer_surplus", "land_rent")]
+def us_effects(result, index="US"):
+    return [column(result.results, name, "change")[index] for name in ("consumer_surplus", "land_rent")]
 
 
 @pytest.fixture(scope="module")
 def removals():
-    return {year: fmmo_removal.run(settings={"year": year}, solver="newton") for year in (2024, "2025", "latest")}
+    return {year: fmmo_removal.run(settings={"year": year}, solver="newton") for year in (2024, "latest")}
 
 
 @pytest.fixture(scope="module")
@@ -51,8 +51,8 @@ def test_a_built_in_baseline_is_the_builders_output(period, year):
     assert one.tables.latest.equals(pd.period_range(*PERIODS["latest"], freq="M"))
 
 
-def test_removal_in_each_year(removals):
-    for (year, result), name in zip(removals.items(), ("2024", "2025", "July 2025 to June 2026"), strict=True):
+def test_removal_names_its_year_and_its_files(removals):
+    for (year, result), name in zip(removals.items(), ("2024", "July 2025 to June 2026"), strict=True):
         assert us_effects(result) == pytest.approx(REMOVAL[str(year)], rel=0.01)
         assert result.record["period"] == name
         assert any(name in line for line in result.headline)
@@ -78,9 +78,9 @@ def test_a_written_baseline_runs_quietly_and_keeps_its_period(written, removals,
 
 
 def test_a_sweep_over_years():
-    swept = fmmo_removal.run(sweep={"year": "2017,2024"}, solver="newton", workers=1)
-    gains = column(swept.results, "consumer_surplus", "change")[["1.US", "2.US"]]
-    assert list(gains) == pytest.approx([342.5, REMOVAL["2024"][0]], rel=0.01)
+    swept = fmmo_removal.run(sweep={"year": "2017,2025"}, solver="newton", workers=1)
+    assert us_effects(swept, "1.US") == pytest.approx([342.5, -85.5], abs=0.05)
+    assert us_effects(swept, "2.US") == pytest.approx(REMOVAL["2025"], rel=0.01)
 
 
 def test_2017_rebuilt_by_the_papers_rule_gives_its_tables():

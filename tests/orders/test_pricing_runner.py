@@ -155,5 +155,5 @@ def test_next_months_figures_as_a_spreadsheet_saves_them(edited):
 
     tables = dict.fromkeys(["class_use_monthly", "class_prices_monthly", "advanced_prices_monthly"], with_september)
     result = run(edited(**tables), {"first_month": "2026-08", "last_month": "2026-09"})
-    prices = result.files["monthly_prices"].set_index(["month", "region", "class"])["baseline_usd_per_cwt"]
+    prices = result.files["monthly_prices"].set_index(["month", "region", "class"])["baseline_usd_per_cwt"].sort_index()
     assert list(prices["2026-09", "Florida"]) == pytest.approx([18.76 + 6.8, 18.71, 16.64, 17.36])

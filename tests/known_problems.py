@@ -70,3 +70,13 @@ def transport_lp(sense=pyo.minimize):
     m.demand = pyo.Constraint(list(DEMAND), rule=lambda m, j: sum(m.flow[:, j]) >= DEMAND[j])
     m.cost = pyo.Objective(expr=int(sense) * sum(COST[route] * m.flow[route] for route in COST), sense=sense)
     return m
+
+
+def equations(rule, start, **keywords):
+    """The constraints that rule(*x) lists."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(len(start)), initialize=dict(enumerate(start)), **keywords)
+    m.rows = pyo.ConstraintList(starting_index=0)
+    for relation in rule(*m.x.values()):
+        m.rows.add(relation)
+    return m

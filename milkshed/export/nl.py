@@ -1,7 +1,10 @@
 """AMPL's NL format, with complementarity intact, and the .row and .col files that name its rows and columns."""
 
+import io
 import re
 from pathlib import Path
+
+from pyomo.repn.plugins.nl_writer import NLWriter
 
 from milkshed.algebra import Model
 from milkshed.common.staging import staged
@@ -23,9 +26,12 @@ def write_nl(model: Model, path: Path) -> list[Path]:
     try:
         with staged(path.parent) as stage, mirror.narrowed(compiled, *compiled.variable_bounds(numbers)):
             problem = mirror.as_mcp(compiled, numbers, start)
-            problem.write(str(stage / written[0].name), io_options={"symbolic_solver_labels": True})
-            for file in (stage / one.name for one in written):
-                file.write_text(re.sub(r"(?:^|(?<=#))(rows|pairs)\[(\d+)\]", own_name, file.read_text(), flags=re.M))
+            # Given a file name, Pyomo would write in the locale's encoding.
+            texts = [io.StringIO() for _ in written]
+            NLWriter().write(problem, *texts, symbolic_solver_labels=True, scale_model=False, linear_presolve=False)
+            for file, text in zip(written, texts, strict=True):
+                named = re.sub(r"(?:^|(?<=#))(rows|pairs)\[(\d+)\]", own_name, text.getvalue(), flags=re.M)
+                (stage / file.name).write_text(named, encoding="utf-8", newline="")
     finally:
         compiled.load(values)
     return written

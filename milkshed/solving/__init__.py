@@ -1,9 +1,10 @@
 """Solving any Pyomo model of constraints, complementarity pairs and an optional objective. Knows no economics.
 
-system     reads the model's rows and pairs          translate, compiled   turn them into casadi functions, once
-forms      pose pairs for an NLP solver              ipopt, highs, external   run one solver on one form
-newton     re-solves warm, and polishes              optimality            writes an optimum's conditions as pairs
-residual   judges a point from the Pyomo model       solver                runs the stages in order
+Reading    system (rows and pairs), translate and compiled (casadi functions, once), structure (is it square?)
+Solving    solver (one solve), search (what is tried, in order), stages (one run and its polish)
+           ipopt, highs and external run one of the forms; newton and interior work on a paired system
+           optimality writes an optimum's conditions as pairs; spare and restated drop equations and change units
+Judging    verdict, on sizes and units; polish; residual (from the Pyomo model); failure and faults (why not)
 """
 
 from milkshed.solving.solution import Solution

@@ -15,6 +15,7 @@ from pyomo.environ import SolverFactory
 
 from milkshed.common.names import suggest
 from milkshed.errors import SolverChoiceError
+from milkshed.solving.faults import lacks_a_library, last_words
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,20 @@ class Route:
                 return None
         if (program := self.executable()) is None:
             return None
-        try:
-            said = subprocess.run([program, "-v"], capture_output=True, text=True, errors="replace", timeout=10).stdout
-        except (OSError, subprocess.TimeoutExpired):
-            said = ""
+        said, fault = _greeting(program)
         number = re.search(r"\d+(\.\d+)+", said)
-        return f"{number[0] if number else 'unknown version'} ({program})"
+        return f"{'but it cannot start' if fault else number[0] if number else 'unknown version'} ({program})"
+
+
+def _greeting(program: str) -> tuple[str, str]:
+    """What the program says when asked for its version, and why it cannot start, if so."""
+    try:
+        run = subprocess.run([program, "-v"], capture_output=True, text=True, errors="replace", timeout=10)
+    except subprocess.TimeoutExpired:
+        return "", ""
+    except OSError as error:
+        return "", str(error)
+    return run.stdout, last_words(run.stderr) if run.returncode and lacks_a_library(run.stderr) else ""
 
 
 ROUTES = {
@@ -67,6 +76,8 @@ def pyomo_solver(name: str) -> Any:
     route = ROUTES.get(name)
     if route is not None and (route.executable() if route.program else route.version()) is None:
         raise SolverChoiceError(f"The solver {name} is not installed. To get it: {route.how_to_get}.")
+    if route is not None and route.program and (fault := _greeting(program := str(route.executable()))[1]):
+        raise SolverChoiceError(f"{name} cannot start from {program}: '{fault}'. Install it again: {route.how_to_get}.")
     if name == "pounce":
         import pyomo_pounce  # noqa: F401  (registers the solver)
     with LoggingIntercept(module="pyomo", level=logging.CRITICAL):

@@ -6,26 +6,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import check_optimal_termination
 
 from milkshed.algebra import Model
-from milkshed.errors import InputError, SolverChoiceError
+from milkshed.errors import SolverChoiceError
 from milkshed.solving import mirror
 from milkshed.solving.catalogue import pyomo_solver
 from milkshed.solving.compiled import Compiled, Numbers
+from milkshed.solving.faults import REINSTALL, last_words, setup_fault
 from milkshed.solving.forms import INTERIOR_POINT_OPTIONS, IPOPT_OPTIONS, Form
 from milkshed.solving.optimality import Branch
 from milkshed.solving.solution import Attempt, Vector
 
-# Banners mention licences too, so only a complaint counts.
-_LICENCE_TROUBLE = re.compile(
-    r"(no|invalid|expired|missing|without|need|requir|obtain|exceed|demo)\w*\W[^\n]{0,60}licen[cs]e"
-    r"|licen[cs]e[^\n]{0,60}(error|expired|invalid|not found|fail|limit|requir|exceed|restrict)",
-    re.IGNORECASE,
-)
-_BAD_OPTION = re.compile(r".*(not a valid (option|setting)|unknown keyword).*", re.IGNORECASE)
 _ITERATIONS = re.compile(r"(?:Number of Iterations|Major Iterations)[. :]*(\d+)")
 
 
@@ -49,32 +44,45 @@ class External:
 
     def _run(self, problem: Model, compiled: Compiled, x: Vector) -> Attempt:
         compiled.load(x)
+        converged, status, output = self._call(problem)
+        if not converged and (fault := setup_fault(self.name, output, f" ({len(x)} variables)")):
+            raise fault
+        if not status and not self._call(_trivial_problem())[1]:
+            raise SolverChoiceError(
+                f"{self.name} fails even on a trivial problem: '{last_words(output)}'. Check any solver options. "
+                f"{REINSTALL}"
+            )
+        multipliers = np.zeros(compiled.height)
+        for i, row in problem.rows.items():
+            multipliers[i] = problem.dual.get(row, 0.0)
+        counted = _ITERATIONS.search(output)
+        status = status or f"crashed: {last_words(output)}"
+        return Attempt(compiled.values(), status, converged, int(counted[1]) if counted else None, multipliers)
+
+    def _call(self, problem: Model) -> tuple[bool, str, str]:
+        """Whether the solver claims success, its status (none if it crashed) and all that it said."""
+        options = self.options
+        if self.name == "ipopt-exe" and "option_file_name" not in options:
+            # Pyomo sends these through an options file. Ipopt 3.13 knows only some options on its command line.
+            own = ("wantsol", "halt_on_ampl_error", "outlev", "maxit")
+            options = {name if name in own else f"OF_{name.removeprefix('OF_')}": options[name] for name in options}
+        elif self.name == "ipopt-exe":
+            options = {name: options[name] for name in options if name != "mumps_permuting_scaling"}
         # Pyomo logs a solver's failure as it happens; here it becomes part of the stage's status.
         with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
             try:
-                results = self._solver.solve(problem, options=self.options, tee=self.log, load_solutions=False)
+                results = self._solver.solve(problem, options=options, tee=self.log, load_solutions=False)
                 converged = check_optimal_termination(results)
                 status, message = str(results.solver.termination_condition), str(results.solver.message)
                 if len(results.solution) and str(results.solver.status) != "error":
                     problem.solutions.load_from(results)
-            except (ApplicationError, OSError, RuntimeError, ValueError) as error:
+            except (ApplicationError, OSError, RuntimeError, ValueError, TypeError) as error:
                 converged, status, message = False, "", str(error)
-        output = f"{getattr(self._solver, '_log', None) or ''}\n{message}".strip()
-        if not converged and (trouble := _LICENCE_TROUBLE.search(output)):
-            line = output[output.rfind("\n", 0, trouble.start()) + 1 :].partition("\n")[0].strip()
-            raise SolverChoiceError(
-                f"{self.name} stopped over its licence, not over the model ({len(x)} variables): '{line}'. "
-                "Install a full licence (PATH reads PATH_LICENSE_STRING, and stops at 300 variables without it), "
-                "or choose ipopt or pounce."
-            )
-        if not converged and (rejected := _BAD_OPTION.search(output)):
-            raise InputError(
-                f"{self.name} rejected a solver option: '{rejected[0].strip()}'. Check its name and value."
-            )
-        if not status:
-            status = "crashed: " + " ".join(output.splitlines()[-3:])[-300:]
-        multipliers = np.zeros(compiled.terms.numel())
-        for i, row in problem.rows.items():
-            multipliers[i] = problem.dual.get(row, 0.0)
-        counted = _ITERATIONS.search(output)
-        return Attempt(compiled.values(), status, converged, int(counted[1]) if counted else None, multipliers)
+        return converged, status, f"{getattr(self._solver, '_log', None) or ''}\n{message}".strip()
+
+
+def _trivial_problem() -> Model:
+    problem = pyo.ConcreteModel()
+    problem.x = pyo.Var(initialize=0)
+    problem.row = pyo.Constraint(expr=problem.x == 1)
+    return problem

@@ -11,7 +11,10 @@ import numpy as np
 from milkshed.errors import InputError, UnsuitedSolverError
 from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.compiled import Compiled, Numbers
+from milkshed.solving.interrupts import run_interruptibly
 from milkshed.solving.solution import Attempt, Vector
+
+QUICK = 300  # variables, up to which a solve ends before Ctrl-C is missed
 
 
 def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: Mapping[str, Any], log: bool) -> Attempt:
@@ -47,7 +50,7 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
             if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:
                 raise InputError(f"HiGHS rejected the solver option {name}={value}. Check its name and value.")
         highs.passModel(problem)
-        highs.run()
+        run_interruptibly(highs.run) if x.size > QUICK else highs.run()
         if log and log_file.exists():
             print(log_file.read_text())
     status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()

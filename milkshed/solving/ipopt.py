@@ -1,16 +1,21 @@
 """Ipopt in this process, from the casadi wheel, on the compiled model."""
 
+import contextlib
+import io
 from collections.abc import Mapping
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
-from milkshed.errors import InputError
+from milkshed.errors import InputError, SolverChoiceError
 from milkshed.solving.compiled import Compiled, Numbers
+from milkshed.solving.faults import setup_fault
 from milkshed.solving.forms import IPOPT_OPTIONS, PRODUCTS, SMOOTHED, Form
 from milkshed.solving.optimality import Branch
 from milkshed.solving.solution import Attempt, Vector
+
+_SETUP_FAILURES = ("Invalid_Option", "Unrecoverable_Exception", "Internal_Error")
 
 
 class Ipopt:
@@ -19,10 +24,27 @@ class Ipopt:
     def __init__(self, options: Mapping[str, Any], log: bool) -> None:
         self.options = {"print_level": 5 if log else 0, "sb": "no" if log else "yes"} | IPOPT_OPTIONS
         self.options |= options
+        self._given = options
 
     def check_options(self) -> None:
-        x = ca.SX.sym("x")
-        _run(_ipopt({"x": x, "f": x * x}, {}, self.options), 1)
+        """Try the options on a trivial problem, with the log on, since only there does Ipopt say what is wrong."""
+        x, said = ca.SX.sym("x"), io.StringIO()
+        level = self.options["print_level"] or 1
+        try:
+            with contextlib.redirect_stdout(said):
+                solver = _ipopt({"x": x, "f": (x - 1) ** 2}, {}, self.options | {"print_level": level, "sb": "yes"})
+                solver()
+            if solver.stats()["return_status"] not in _SETUP_FAILURES:
+                return
+            reason = solver.stats()["return_status"]
+        except (RuntimeError, NotImplementedError) as error:
+            reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
+        given = ", ".join(f"{name}={value}" for name, value in self._given.items())
+        raise setup_fault("Ipopt", said.getvalue()) or (
+            InputError(f"Ipopt rejected a solver option ({reason}). Check the names and values in {given}.")
+            if given
+            else SolverChoiceError(f"Ipopt cannot start: '{reason}'. Run pip install --force-reinstall casadi.")
+        )
 
     def solve_form(self, compiled: Compiled, numbers: Numbers, x: Vector, form: Form, looseness: float) -> Attempt:
         lowers, uppers = (np.flatnonzero(np.isfinite(bound)) for bound in (numbers.pair_lower, numbers.pair_upper))
@@ -36,7 +58,7 @@ class Ipopt:
         x_lower, x_upper = compiled.variable_bounds(numbers)
         definitions = np.zeros(general.size + margin.size)
         couplings = np.zeros(0 if form is PRODUCTS else slacks.size)
-        return _run(
+        return self._run(
             solver,
             x.size,
             x0=np.concatenate([x, level[general], slacks]),
@@ -55,7 +77,7 @@ class Ipopt:
 
     def solve_branch(self, compiled: Compiled, numbers: Numbers, x: Vector, branch: Branch) -> Attempt:
         solver = self._built(compiled, "branch", lambda: _Reformulation(compiled))
-        return _run(
+        return self._run(
             solver,
             x.size,
             x0=x,
@@ -74,10 +96,28 @@ class Ipopt:
         return np.where(idle, sign * np.inf, bound)
 
     def _built(self, compiled: Compiled, key: Any, reformulate: Any) -> Any:
-        key = ("ipopt", key, tuple(sorted(self.options.items())))
+        key = ("ipopt", key, repr(sorted(self.options.items())))
         if key not in compiled.built:
-            compiled.built[key] = reformulate().solver(self.options)
+            try:
+                compiled.built[key] = reformulate().solver(self.options)
+            except (RuntimeError, NotImplementedError):
+                self.check_options()
+                raise
         return compiled.built[key]
+
+    def _run(self, solver: Any, size: int, **arguments: Vector) -> Attempt:
+        try:
+            found = solver(**arguments)
+        except RuntimeError:
+            self.check_options()
+            raise
+        stats = solver.stats()
+        if stats["return_status"] == "NonIpopt_Exception_Thrown":  # casadi swallows Ctrl-C, and a fallback would start
+            raise KeyboardInterrupt
+        if stats["return_status"] in _SETUP_FAILURES:
+            self.check_options()
+        x, multipliers = found["x"].full().ravel()[:size], found["lam_g"].full().ravel()
+        return Attempt(x, stats["return_status"], stats["success"], stats.get("iter_count"), multipliers)
 
 
 def selector(height: int, width: int, rows: Any, columns: Any) -> Any:
@@ -87,25 +127,7 @@ def selector(height: int, width: int, rows: Any, columns: Any) -> Any:
 
 def _ipopt(problem: Any, settings: dict[str, Any], options: Mapping[str, Any]) -> Any:
     settings = settings | {"print_time": False, "show_eval_warnings": False, "ipopt": dict(options)}
-    try:
-        return ca.nlpsol("ipopt", "ipopt", problem, settings)
-    except RuntimeError as error:
-        reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
-        raise InputError(f"Ipopt rejected a solver option ({reason}). Check its name and value.") from None
-
-
-def _run(solver: Any, size: int, **arguments: Vector) -> Attempt:
-    try:
-        found = solver(**arguments)
-    except RuntimeError as error:
-        if "Invalid options" in str(error):
-            raise InputError("Ipopt rejected the value of a solver option; its own message is above.") from None
-        raise
-    stats = solver.stats()
-    if stats["return_status"] == "NonIpopt_Exception_Thrown":  # casadi swallows Ctrl-C, and a fallback would start
-        raise KeyboardInterrupt
-    x, multipliers = found["x"].full().ravel()[:size], found["lam_g"].full().ravel()
-    return Attempt(x, stats["return_status"], stats["success"], stats.get("iter_count"), multipliers)
+    return ca.nlpsol("ipopt", "ipopt", problem, settings)
 
 
 class _Reformulation:

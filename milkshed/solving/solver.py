@@ -4,7 +4,7 @@ import contextlib
 import sys
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from milkshed.errors import InputError, SolveError
 from milkshed.solving.compiled import compile_model
 from milkshed.solving.failure import explanation
 from milkshed.solving.forms import FORMS
+from milkshed.solving.interrupts import noticing_interrupts
 from milkshed.solving.marginals import duals, fill_suffixes
 from milkshed.solving.residual import term_values
 from milkshed.solving.search import Search
@@ -37,13 +38,17 @@ class Solver:
             raise InputError(f"There is no form '{self.form}'. {suggest(self.form, FORMS)}")
 
     def solve(self, model: Model) -> Solution:
+        with noticing_interrupts() as stop_if_interrupted:
+            return self._solve(model, stop_if_interrupted)
+
+    def _solve(self, model: Model, stop_if_interrupted: Callable[[], None]) -> Solution:
         start = time.perf_counter()
         compiled = compile_model(model)
         before = compiled.values()
         try:
             with contextlib.redirect_stdout(sys.stderr), np.errstate(all="ignore"):
                 search = Search(compiled, self.name, self.options, self.form, self.log)
-                found = _first_solution(search)
+                found = _first_solution(search, stop_if_interrupted)
                 fill_suffixes(model, compiled, search.numbers, found)
         except BaseException:
             compiled.load(before)
@@ -74,11 +79,12 @@ def solve(
     return Solver(solver, options or {}, form, log).solve(model)
 
 
-def _first_solution(search: Search) -> Candidate:
+def _first_solution(search: Search, stop_if_interrupted: Callable[[], None]) -> Candidate:
     compiled, refused, least = search.compiled, [], np.inf
     multipliers = np.zeros(compiled.height) if compiled.has_objective else None
     nothing_free = [Candidate(search.name or "ipopt", search.start, multipliers, 0.0, "")]
     for candidate in search.candidates() if compiled.variables else nothing_free:
+        stop_if_interrupted()
         terms = None
         if not candidate.fault:
             compiled.load(candidate.x)

@@ -24,6 +24,7 @@ from milkshed.solving.verdict import ROUNDING, Verdict
 # A polish only sharpens a solver's answer. If it must move further than this share of the largest variable, the solver
 # did not find the solution, and the point is refused rather than credited to it.
 POLISH_REACH = 1e-2
+NEAR_ENOUGH = 1e-4
 SHOCK_STEPS = 8
 
 
@@ -85,7 +86,17 @@ class Stages:
         return other_starts(self.compiled, self.numbers, self.start)
 
     def by_form(self, engine: Any, form: Form) -> Candidate:
-        return self.polished(engine.name, self._solve_form(engine, form, self.start))
+        """The tightest runs of a form are by far the slowest, and are left out if a looser one can be polished."""
+        found: list[Candidate] = []
+
+        def is_enough(attempt: Attempt) -> bool:
+            if self.compiled.has_objective or self._record[-1].residual > NEAR_ENOUGH:
+                return False
+            found[:] = [self.polished(engine.name, attempt)]
+            return not found[0].fault
+
+        attempt = self._solve_form(engine, form, self.start, is_enough=is_enough)
+        return found[0] if self._record[-1].form == "polish" else self.polished(engine.name, attempt)
 
     def start_itself(self, solver: str) -> Iterator[Candidate]:
         """An interior-point method leaves its start, and on a stiff model may not find the way back."""
@@ -120,7 +131,9 @@ class Stages:
             self.numbers = compiled.numbers()
         yield self.polished(engine.name, self._solve_form(engine, form, x, ", last step"))
 
-    def _solve_form(self, engine: Any, form: Form, x: Vector, note: str = "") -> Attempt:
+    def _solve_form(
+        self, engine: Any, form: Form, x: Vector, note: str = "", is_enough: Callable[[Attempt], bool] = lambda _: False
+    ) -> Attempt:
         compiled, has_pairs = self.compiled, bool(self.compiled.system.pairs)
         is_penalty = form is PRODUCTS and compiled.has_objective and has_pairs
         for looseness in PENALTY_LOOSENESS if is_penalty else form.looseness:
@@ -129,6 +142,8 @@ class Stages:
             attempt = self.run(engine.name, label + note, run)
             if self._record[-1].residual == np.inf or (not attempt.converged and self._record[-1].residual > 1):
                 break
+            if is_enough(attempt):
+                return attempt
             x = attempt.x
         is_near = self._record[-1].residual < (np.inf if attempt.converged else POLISH_REACH)
         if compiled.has_objective and has_pairs and is_near:

@@ -117,9 +117,13 @@ def other_starts(compiled: Compiled, numbers: Numbers, x: Vector) -> dict[str, V
     far = bound + np.where(np.isfinite(lower), 10, -10) * (1 + np.abs(x - bound))
     starts = {"at the bounds": bound, "far from the bounds": np.clip(far, lower, upper)}
     starts = {where: np.where(is_paired, start, x) for where, start in starts.items()}
-    # Unequal moves, since a symmetric start can be as flat as the first.
-    move = np.where(x == 0, 1.0, np.abs(x)) * (0.5 + 0.4 * np.random.default_rng(0).random(x.size))
-    starts |= {"higher": np.minimum(x + move, (x + upper) / 2), "lower": np.maximum(x - move, (x + lower) / 2)}
+    # Unequal moves, since a symmetric start can be as flat as the first. A zero has no unit, so several are tried.
+    share = 0.5 + 0.4 * np.random.default_rng(0).random(x.size)
+    units = 10.0 ** np.array([0, 3, -3, 6, -6, 9, -9, 12, -12] if (x == 0).any() else [0])
+    for where, sign in (("higher", 1), ("lower", -1)):
+        moved = [x + sign * share * np.where(x == 0, unit, np.abs(x)) for unit in units]
+        moved = [np.clip(one, (x + lower) / 2, (x + upper) / 2) for one in moved]
+        starts[where] = min(moved, key=lambda one: compiled.shares(one, numbers).sum())
     return {
         where: one for where, one in starts.items() if (one != x).any() and compiled.violation(one, numbers) < np.inf
     }

@@ -1,4 +1,4 @@
-"""Outside executables, played by stand-ins. POUNCE speaks the same protocol as Ipopt, so it does the real work."""
+"""Outside executables, played by stand-ins that misbehave on purpose. test_setup.py runs the real Ipopt."""
 
 import os
 import shutil
@@ -45,15 +45,10 @@ def install(tmp_path, monkeypatch):
 
 
 @posix_only
-def test_an_ipopt_found_only_in_idaes_folder_is_used_with_the_options(install, tmp_path, capsys):
-    m = nonnegative_mcp(munson, [0, 0, 0])
+def test_an_ipopt_is_found_in_idaes_folder(install, capsys):
     with pytest.raises(InputError, match="not installed.*idaes get-extensions"):
-        milkshed.solve(m, "ipopt-exe")
-    called = tmp_path / "called"
-    install("ipopt", f"open({str(called)!r}, 'w').write(str(sys.argv)); os.execv({POUNCE!r}, sys.argv)")
-    assert milkshed.solve(m, "ipopt-exe", options={"max_iter": 77}).stages[0].solver == "ipopt-exe"
-    assert levels(m) == approx([1, 0, 0])
-    assert "max_iter=77" in called.read_text()
+        milkshed.solve(nonnegative_mcp(munson, [0, 0, 0]), "ipopt-exe")
+    install("ipopt", "")
     assert main(["solvers"]) == 0
     assert "installed: 3.14.99" in capsys.readouterr().out
 

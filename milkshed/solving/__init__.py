@@ -2,7 +2,7 @@
 
 Reading    system (rows and pairs), translate and compiled (casadi functions, once), structure (is it square?)
 Solving    solver (one solve), search (what is tried, in order), stages (one run and its polish)
-           ipopt, highs and external run one of the forms; newton and interior work on a paired system
+           ipopt, highs and external run one of the forms; newton, interior and groping work on a paired system
            optimality writes an optimum's conditions as pairs; spare and restated drop equations and change units
 Judging    verdict, on sizes and units; polish; residual (from the Pyomo model); failure and faults (why not)
 """

@@ -11,14 +11,15 @@ from milkshed.errors import InputError, UnsuitedSolverError
 from milkshed.solving.compiled import Compiled
 from milkshed.solving.external import External
 from milkshed.solving.forms import FORMS, PRODUCTS, RELAXED, Form
+from milkshed.solving.groping import grope
 from milkshed.solving.highs import solve_with_highs
 from milkshed.solving.ipopt import Ipopt
-from milkshed.solving.paired import equilibrium_system
+from milkshed.solving.paired import equilibrium_at, equilibrium_system
 from milkshed.solving.restated import is_well_scaled, natural_units, restated
 from milkshed.solving.solution import Stage, Vector
 from milkshed.solving.spare import spare_statements
 from milkshed.solving.stages import Candidate, Stages
-from milkshed.solving.structure import starting_point, surplus
+from milkshed.solving.structure import other_starts, starting_point, surplus
 from milkshed.solving.units import Units
 
 # Ipopt's time grows much faster than the model. With no solver named, Newton goes first beyond LARGE variables, and
@@ -67,9 +68,9 @@ class Search:
             return Stages(self.compiled, self.numbers, start, self.record)
         return self._in_units(Units(np.ones(start.size), np.ones(self.compiled.height + 1)), start, "")
 
-    def _rescaled(self, start: Vector | None = None, at: Vector | None = None) -> Stages:
+    def _rescaled(self, start: Vector | None = None) -> Stages:
         start = self.start if start is None else start
-        units = natural_units(self.compiled, self.numbers, start if at is None else at)
+        units = natural_units(self.compiled, self.numbers, start)
         return self._in_units(units, start, ", rescaled")
 
     def _in_units(self, units: Units, start: Vector, note: str) -> Stages:
@@ -128,9 +129,11 @@ class Search:
             yield stages.by_newton(self._newton_limit, self.log)
 
     def _newton_restarted(self) -> Iterator[Candidate]:
-        stages = self._rescaled()
-        for where in stages.other_starts():
-            yield stages.by_newton(self._newton_limit, self.log, where=where)
+        starts = other_starts(self.compiled, self.numbers, self.start)
+        if self.compiled.system.pairs and not self.aside and self._newton_limit != 0:
+            starts = {"after groping": grope(equilibrium_at(self.compiled, self.numbers, self.start)), **starts}
+        for where, start in starts.items():
+            yield self._rescaled(start).by_newton(self._newton_limit, self.log, where=where)
 
     @cached_property
     def _engine(self) -> Ipopt | External:

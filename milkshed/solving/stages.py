@@ -68,7 +68,7 @@ class Stages:
 
     def by_newton(self, limit: int | None, log: bool, interior: bool = False, where: str = "") -> Candidate:
         began = time.perf_counter()
-        point = equilibrium_at(self.compiled, self.numbers, self.other_starts()[where] if where else self.start)
+        point = equilibrium_at(self.compiled, self.numbers, self.start)
         most = {} if limit is None else {"limit": limit}
         if interior:
             point, steps = follow_path(point, log=log, **most)
@@ -81,9 +81,6 @@ class Stages:
         form = ("interior" if interior else "mcp") + f", restarted {where}" * bool(where)
         self._keep("newton", form, attempt, verdict.point.residual, began)
         return self._candidate("newton", verdict)
-
-    def other_starts(self) -> dict[str, Vector]:
-        return other_starts(self.compiled, self.numbers, self.start)
 
     def by_form(self, engine: Any, form: Form) -> Candidate:
         """The tightest runs of a form are by far the slowest, and are left out if a looser one can be polished."""
@@ -105,7 +102,7 @@ class Stages:
             yield self.polished(solver, kept)
 
     def restarts(self, engine: Any, form: Form) -> Iterator[Candidate]:
-        for where, x in self.other_starts().items():
+        for where, x in other_starts(self.compiled, self.numbers, self.start).items():
             yield self.polished(engine.name, self._solve_form(engine, form, x, f", restarted {where}"))
 
     def in_steps(self, engine: Any, form: Form) -> Iterator[Candidate]:

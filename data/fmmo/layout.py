@@ -37,7 +37,7 @@ def tables(states: tuple[str, ...] = ()) -> tuple[Table, ...]:
         _table("product_shipments", *_ends(WORLD), product, value, is_matrix=True),
         _table("milk_shipments", *_ends(*states), quantity, is_matrix=True),
         _table("crop_production_values", region, _name("crop", True), value, is_matrix=True),
-        _table("crop_acres", region, crop, Column("acres", unit="acres", aliases=("area", "acreage")), is_matrix=True),
+        _table("crop_acres", region, crop, Column("acres", unit="acres", aliases=("acreage",)), is_matrix=True),
         _table("dairy_feed_use_values", region, crop, value, is_matrix=True),
     )
 

@@ -57,6 +57,8 @@ def with_headings(rows: list[Row], table: Table) -> list[Row]:
     )
     if is_dump and figures and not set(figures) & set(_headed(rows[0], table)):
         return _parameter(rows, table, labels, figures)
+    if figures and header[-1] == TEXT and len(header) == 2 and not as_header(number, header, table).is_complete(table):
+        raise InputError("it is a set, where a parameter with figures is needed. Rename the set.")
     if not figures and (header[-1] == TEXT or keys[0] == "dim1"):
         return [(number, _named(header[: len(labels)], labels) + header[len(labels) :]), *body]
     count = next((at for at, key in enumerate(keys) if key != f"dim{at + 1}"), len(keys))

@@ -10,7 +10,7 @@ from milkshed.common.names import fold, some
 from milkshed.errors import InputError
 from milkshed.tables.cells import Cell, Grid, quoted, text_of
 from milkshed.tables.schema import Column, Table
-from milkshed.tables.units import stated_unit
+from milkshed.tables.units import is_free, stated_unit
 
 MOST_TITLE_ROWS = 50
 
@@ -96,7 +96,8 @@ def no_header(candidates: list[Header], table: Table) -> InputError:
         f"'{column.name}'" + (f" (is it {quoted(close)}?)" if (close := nearest(column.name, unused, 0.6)) else "")
         for column in absent
     ]
-    units = "".join(f" The figures of {column.name} must be in {column.unit}." for column in absent if column.unit)
+    fixed = some(dict.fromkeys(column.unit for column in absent if column.unit and not is_free(column)))
+    units = f" The figures must be in {fixed}." if fixed else ""
     return InputError(
         f"the header in row {best.row} has no column {some(missing)}. Rename or add columns to have {required}.{units}"
     )

@@ -51,6 +51,7 @@ _MEASURES = {
     }.items()
     for word in words.split()
 }
+_NOUNS = {"length": "distance", "area": "area", "weight": "weight", "dollars": "value"}
 _PER = ("/", "per", "a", "an")
 _FILLERS = ("in", "of", "x", "us")
 _WORD = re.compile(r"\d(?:[\d,.]*\d)?s?|[^\W\d_]+|[$¢€¥£%/]")
@@ -94,6 +95,7 @@ def _amount(words: Sequence[str]) -> Amount | None:
     return Amount(count, *next(iter(measures), ("", 1.0))) if len(measures) < 2 else None
 
 
+@lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
     """The unit, if the text is one and nothing more."""
     words = _words(text)
@@ -112,18 +114,19 @@ def is_free(column: Column) -> bool:
 def stated_unit(heading: str, column: Column, is_only_figure: bool) -> str | None:
     """The unit in a heading for this column: "" if it has none, and None if the heading is not this column's."""
     words, bracketed = _words(heading), _BRACKETED.fullmatch(heading)
-    names = [_words(name) for name in (column.name, *column.aliases)]
-    if column.unit:  # `rent` will do for `rent_usd_per_acre`
-        names += [tuple(word for word in name if word not in _MEASURES and word != "per") for name in names]
-    for name in filter(None, names):
-        if words == name:
-            return ""
+    names, wanted = [_words(name) for name in (column.name, *column.aliases)], parse_unit(column.unit)
+    stems = [tuple(word for word in name if not (parse_unit(word) or word == "per")) for name in names if column.unit]
+    # `rent` will do for `rent_usd_per_acre`. `distance` for `miles`, or `milk` for `milk_million_lb`, needs its unit.
+    if words in names or (words and words in stems and not (wanted and wanted.of.multiple != 1)):
+        return ""
+    nouns = [(_NOUNS[wanted.of.kind],)] if is_only_figure and wanted and wanted.of.kind in _NOUNS else []
+    for name in filter(None, (*names, *stems, *nouns)):
         if bracketed and _words(bracketed[1]) == name:
-            return "" if re.fullmatch(r"(19|20)\d\d", bracketed[2]) else bracketed[2]
+            return "" if name in names and re.fullmatch(r"(19|20)\d\d", bracketed[2]) else bracketed[2]
         for start, rest in ((words[: len(name)], words[len(name) :]), (words[-len(name) :], words[: -len(name)])):
             if start == name and parse_unit(" ".join(rest)):
                 return " ".join(rest)
-    alone, wanted = parse_unit(heading), parse_unit(column.unit)
+    alone = parse_unit(heading)
     return heading if is_only_figure and alone and wanted and alone.of.kind == wanted.of.kind else None
 
 

@@ -21,6 +21,7 @@ FLOWS = Table(
     ("origin", "destination"),
     matrix=("origin", "destination", "quantity_lb"),
 )
+MILES = Table("distances", (REGION, Column("miles", unit="miles")), ("region",))
 TRADE = Table("trade", (REGION, Column("exports", unit="any money"), Column("imports", unit="any money")), ("region",))
 SERIES = Table(
     "series",
@@ -69,6 +70,9 @@ def sheet(source, table, rows, merged=(), hidden_row=None):
         *((ACRES, heading, 1e3) for heading in ("Acres (1,000)", "1,000 acres", "acres_thousands", "Acres ('000s)")),
         (ACRES, "Acres (1,000 acres)", 1e3),
         (ACRES, "Hectares", 2.47105),
+        (ACRES, "Area (1000 ha)", 2471.05),
+        (MILES, "distance (km)", 0.621371),
+        (MILES, "distance_miles", 1),
         (FLOWS, "Quantity (mil. lbs)", 1e6),
         (FLOWS, "quantity_cwt", 100),
         (FLOWS, "quantity (metric tons)", 2204.62),
@@ -96,6 +100,7 @@ def test_a_row_of_units_belongs_to_the_header(read):
         (RENT, 'region,"Rent ($1,000)"\nA,1\n', "cannot be turned into dollars/acre"),
         (FLOWS, "origin,destination,quantity (tons)\nA,A,1\n", "'tons', which cannot be turned into pounds"),
         (ACRES, "region,crop,Acres (sections)\nA,Hay,1\n", "'sections'.* Convert the figures first"),
+        (MILES, "region,distance\nA,1\n", "must be in miles"),
         (ACRES, "region,crop,planted\nA,Hay,1\n", "must be in acres"),
         (TRADE, "region,exports ($M),imports ($000)\nA,1,2\n", r"imports is in '\$000', but exports"),
     ],

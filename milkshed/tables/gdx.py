@@ -1,19 +1,24 @@
 """GAMS's GDX files, through GAMS's own library, which needs no licence. A symbol is read as gdxdump would write it."""
 
+import json
 import math
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from milkshed.errors import InputError
-from milkshed.tables.cells import Cell, Grid, check_size
+from milkshed.tables.cells import MOST_ROWS, Grid, check_size
 from milkshed.tables.dumps import TEXT, VALUE
 
 LONGEST_LABEL, LONGEST_TEXT = 63, 254  # GAMS's limits, in bytes
+MOST_READ_UNASKED = 20_000  # records; a larger symbol is read only if it is a table
 
 
 def library() -> tuple[Any, str]:
@@ -52,85 +57,38 @@ class Gdx:
 
     def __init__(self, raw: bytes) -> None:
         self._raw = raw
-        self._grids: dict[str, Grid] = {}
-        with self._opened() as (gdx, handle):
-            symbols = {
-                number: gdx.gdxSymbolInfo(handle, number) for number in range(1, gdx.gdxSystemInfo(handle)[1] + 1)
-            }
-            kinds = (gdx.GMS_DT_PAR, gdx.GMS_DT_SET)
-            self._numbers = {name: number for number, (_, name, _, kind) in symbols.items() if kind in kinds}
-            self._parameters = [name for _, name, _, kind in symbols.values() if kind == gdx.GMS_DT_PAR]
-            # A set of one index is a domain, such as `regions`, and never a table, unless it has descriptions.
-            self._domains = [name for _, name, size, kind in symbols.values() if kind == gdx.GMS_DT_SET and size == 1]
-        self.sheets = [name for name in self._numbers if name not in self._domains or self._is_described(name)]
-
-    def _is_described(self, name: str) -> bool:
-        return any(row[-1] for row in self.grid(name)[1:])
+        self._symbols = _symbols(raw, MOST_READ_UNASKED)
+        # A set of one index is a domain, such as `regions`, and never a table, unless it has descriptions.
+        self.sheets = [
+            name
+            for name, symbol in self._symbols.items()
+            if symbol["is_parameter"] or len(symbol["domains"]) > 1 or any(row[-1] for row in symbol["records"] or ())
+        ]
 
     def filled_sheets(self) -> list[str]:
-        return self._parameters
+        return [name for name in self.sheets if self._symbols[name]["is_parameter"]]
 
     def hidden_rows(self, sheet: str) -> set[int]:
         return set()
 
     def grid(self, sheet: str) -> Grid:
-        if sheet not in self._grids:
-            with self._opened() as (gdx, handle):
-                self._grids[sheet] = _records(gdx, handle, self._numbers[sheet], sheet in self._parameters)
-        return self._grids[sheet]
-
-    @contextmanager
-    def _opened(self) -> Iterator[tuple[Any, Any]]:
-        with _session() as (gdx, handle, path):
-            path.write_bytes(self._raw)
-            if not gdx.gdxOpenRead(handle, str(path))[0]:
-                raise _damaged()
-            try:
-                yield gdx, handle
-            finally:
-                gdx.gdxClose(handle)
+        symbol = self._symbols[sheet]
+        header = [name if name not in ("*", "") else f"Dim{at}" for at, name in enumerate(symbol["domains"], 1)]
+        check_size(symbol["count"], len(header), symbol["count"] * (len(header) + 1))
+        if symbol["records"] is None:
+            symbol = _symbols(self._raw, MOST_ROWS, sheet)[sheet]
+        return [[*header, VALUE if symbol["is_parameter"] else TEXT], *symbol["records"]]
 
 
-def _damaged() -> InputError:
-    return InputError("it is damaged, cut short or not a GDX file. Write it again.")
-
-
-def _records(gdx: Any, handle: Any, number: int, is_parameter: bool) -> Grid:
-    size = gdx.gdxSymbolInfo(handle, number)[2]
-    domains = gdx.gdxSymbolGetDomainX(handle, number)[1][:size]
-    header = [name if name not in ("*", "") else f"Dim{at}" for at, name in enumerate(domains, 1)]
-    is_started, count = gdx.gdxDataReadStrStart(handle, number)
-    if not is_started:
-        raise _damaged()
-    check_size(count, size, count * (size + 1))
-    special = {
-        gdx.GMS_SV_EPS: 0.0,
-        gdx.GMS_SV_NA: "NA",
-        gdx.GMS_SV_UNDEF: "UNDF",
-        gdx.GMS_SV_PINF: "+INF",
-        gdx.GMS_SV_MINF: "-INF",
-    }
-    grid: Grid = [[*header, VALUE if is_parameter else TEXT]]
-    for _ in range(count):
-        is_read, labels, (value, *_), _ = gdx.gdxDataReadStr(handle)
-        if not is_read:
-            raise _damaged()
-        if is_parameter:
-            cell: Cell = "acronym" if value >= gdx.GMS_SV_ACR else special.get(value, value)
-        else:
-            cell = gdx.gdxGetElemText(handle, int(value))[1] if value else ""
-        grid.append([*map(_decoded, labels[:size]), _decoded(cell) if isinstance(cell, str) else cell])
-    gdx.gdxDataReadDone(handle)
-    return grid
-
-
-def _decoded(label: str) -> str:
-    """GDX holds bytes, which older GAMS programs on Windows wrote in its code page."""
-    raw = label.encode("utf-8", "surrogateescape")
-    try:
-        return raw.decode().strip()
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace").strip()
+@lru_cache(maxsize=4)  # a sweep reads the same file at every point
+def _symbols(raw: bytes, most: int, only: str = "") -> dict[str, Any]:
+    with _session() as (_, _, path):
+        path.write_bytes(raw)
+        program = [sys.executable, "-P", str(Path(__file__).with_name("gdx_records.py"))]
+        done = subprocess.run([*program, library()[1], str(path), str(most), only], capture_output=True)
+    if done.returncode:
+        raise InputError("it is damaged, cut short or not a GDX file. Write it again.")
+    return json.loads(done.stdout.splitlines()[-1])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """GDX in and out. gams_transfer.gdx was written by GAMS Transfer, and results are read with GAMS's bare library."""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -81,6 +82,18 @@ def test_a_file_cut_short_is_refused(tmp_path, kept):
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
     with pytest.raises(InputError, match="data.gdx: it is damaged"):
         Source(path).read(US2017.tables)
+
+
+def test_a_file_that_crashes_the_library_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "data.gdx").write_bytes(FROM_GAMS.read_bytes() + b"crash")
+    monkeypatch.setattr("subprocess.run", lambda command, **_: subprocess.CompletedProcess(command, -11, b""))
+    with pytest.raises(InputError, match="data.gdx: it is damaged"):
+        Source(tmp_path / "data.gdx").read(US2017.tables)
+
+
+def test_a_large_symbol_is_read_when_it_is_asked_for(monkeypatch):
+    monkeypatch.setattr("milkshed.tables.gdx.MOST_READ_UNASKED", 600)
+    assert len(Source(FROM_GAMS).read(US2017.tables)["product_shipments"]) == len(tables()["product_shipments"])
 
 
 def test_results_match_the_closed_form(tmp_path):

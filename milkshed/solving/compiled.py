@@ -18,6 +18,7 @@ from milkshed.algebra import Model
 from milkshed.common.names import some
 from milkshed.errors import SolveError
 from milkshed.solving.buffers import NumpyFunction
+from milkshed.solving.residual import Evaluator
 from milkshed.solving.solution import Vector
 from milkshed.solving.system import System, is_variable, require_model
 from milkshed.solving.translate import Graph
@@ -82,6 +83,7 @@ class Compiled:
         self.term_columns[self.levels] = self.pair_columns
         self.built: dict[Any, Any] = {}  # what each solver derives from this translation
         self.last_solved: tuple[Vector, Vector] | None = None  # (x, p)
+        self.checked: tuple[Vector, Vector, Evaluator] | None = None  # the last (x, p) that Pyomo evaluated
         self._constant_bounds: tuple[list[Any], tuple[Vector, Vector]] | None = None
 
     @property
@@ -201,3 +203,17 @@ def compile_model(model: Model) -> Compiled:
     if len(_cache) > _MODELS_KEPT:
         del _cache[next(iter(_cache))]
     return compiled
+
+
+def evaluator_of(model: Model) -> Evaluator:
+    """An evaluator that starts with all that the check of the last solve computed, if nothing has changed since."""
+    if (compiled := _cache.get(model)) and compiled.checked and compiled.describes(model):
+        (x, p, evaluator), compiled.checked = compiled.checked, None
+        if np.array_equal(x, compiled.values()) and np.array_equal(p, compiled.numbers().p):
+            return evaluator
+    return Evaluator()
+
+
+def forget(model: Model) -> None:
+    """Let go of a model that will not be solved again."""
+    _cache.pop(model, None)

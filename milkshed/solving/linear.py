@@ -10,7 +10,7 @@ from milkshed.solving.solution import Vector
 
 # Loading scipy beside Pyomo takes about a second, which a few solves of a small system never earn back.
 SMALL, MOST_FILL = 2_000, 200_000
-DENSE = 150
+DENSE, MOST_DENSE = 150, 600  # up to the second size, a matrix that is a twentieth full counts as dense
 
 
 class Pattern:
@@ -26,7 +26,7 @@ class Pattern:
 
 
 def linear_solver(pattern: Pattern, is_reused: bool) -> "DenseLU | SparseQR | SparseLU":
-    if pattern.size <= DENSE:
+    if pattern.size <= DENSE or (pattern.size <= MOST_DENSE and 20 * pattern.rows.size > pattern.size**2):
         return DenseLU(pattern)
     # QR works on the pattern of A'A, in which each row of A becomes a full square.
     is_small = pattern.size <= SMALL and (np.bincount(pattern.rows) ** 2).sum() <= MOST_FILL

@@ -63,7 +63,7 @@ class Evaluator:
         try:
             if operation := _BINARY.get(kind):
                 left, right = term.args
-                a, b = known.get(id(left)), known.get(id(right))
+                a, b = left if left.__class__ is float else known.get(id(left)), known.get(id(right))
                 value = operation(self.value(left) if a is None else a, self.value(right) if b is None else b)
             elif kind in _SUMS:
                 value = sum(map(self.value, term.args))
@@ -141,9 +141,9 @@ def violations(system: System, variables: Iterable[Any], evaluator: Evaluator | 
     return sorted(found, key=lambda violation: -violation.size)
 
 
-def term_values(system: System) -> Vector:
+def term_values(system: System, evaluator: Evaluator | None = None) -> Vector:
     """The rows' bodies, the pairs' levels and their margins, and then the cost. NaN where one is undefined."""
-    value, found = Evaluator().value, []
+    value, found = (evaluator or Evaluator()).value, []
     terms = [row.body for row in system.rows] + [p.level for p in system.pairs] + [p.margin for p in system.pairs]
     with deep_recursion():
         for term in (*terms, system.cost):

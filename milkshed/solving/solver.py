@@ -18,7 +18,7 @@ from milkshed.solving.failure import explanation
 from milkshed.solving.forms import FORMS
 from milkshed.solving.interrupts import noticing_interrupts
 from milkshed.solving.marginals import duals, fill_suffixes
-from milkshed.solving.residual import term_values
+from milkshed.solving.residual import Evaluator, term_values
 from milkshed.solving.search import Search
 from milkshed.solving.solution import TOLERANCE, Solution
 from milkshed.solving.stages import Candidate
@@ -89,7 +89,8 @@ def _first_solution(search: Search, stop_if_interrupted: Callable[[], None]) -> 
         if not candidate.fault:
             compiled.load(candidate.x)
             if candidate.solver != "newton" or compiled.last_solved is None:
-                values = term_values(compiled.system)
+                compiled.checked = candidate.x, search.numbers.p, Evaluator()
+                values = term_values(compiled.system, compiled.checked[2])
                 terms = np.where(np.isfinite(values[-1]), values[:-1], np.nan)
         # This takes in what the solver was not given: the spare equations, and for Newton the inequalities.
         shares = compiled.shares(candidate.x, search.numbers, terms)

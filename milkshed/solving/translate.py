@@ -7,6 +7,7 @@ from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core import expr as kinds
+from pyomo.core.base.expression import ExpressionData
 
 from milkshed.algebra import Term
 from milkshed.errors import SolveError
@@ -73,6 +74,11 @@ class Graph:
             node = self._nodes.setdefault((operation, left, right), len(depths))
             if node == len(depths):
                 depths.append(1 + (depths[left] if depths[left] > depths[right] else depths[right]))
+        elif kind is float:
+            return self._constants.get(term) or self._constant(term)
+        elif kind is ExpressionData and (body := term.args[0]) is not None:
+            self.named.append((term, body))
+            node = self._visit(body)
         elif operation := self._simple.get(kind):
             node = self._operation(operation, *map(self._visit, term.args))
         elif kind in native_numeric_types or kind is bool:

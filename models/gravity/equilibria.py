@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
+import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -22,7 +23,7 @@ from milkshed.models.gravity.symbols import store
 from milkshed.parameters.levers import trial_shock
 from milkshed.results import Outcome
 from milkshed.results.declared import declared_outcomes
-from milkshed.solving.residual import Evaluator
+from milkshed.solving.compiled import evaluator_of, forget
 
 Solve = Callable[[Model, str], object]  # takes a model and a label for the solve
 FLOWS = {"interstate_flows": "state to state", "export_flows": "state to port", "import_flows": "port to state"}
@@ -107,6 +108,7 @@ def study_good(
         anchor = equilibrium(m, "anchor" if shock else "baseline")
         add_frictions(m, elasticities)
         benchmark = equilibrium(m, "baseline" if shock else "counterfactual")
+        forget(m)
         if shock is None:
             return Study(data, elasticities, shock, anchor, benchmark, None)
 
@@ -126,6 +128,7 @@ def study_good(
             shock_model.export_demand_elasticity = elasticity
             with suppress(SolveError):  # the result that was asked for stands, and the report names the gap
                 others[elasticity] = equilibrium(shock_model, f"elasticity {elasticity:g}")
+        forget(shock_model)
     return replace(study, by_elasticity=others)
 
 
@@ -166,15 +169,17 @@ def solved(data: Accounts, solve: Solve, m: Model, label: str) -> Equilibrium:
 
 
 def read_equilibrium(m: Model, data: Accounts) -> Equilibrium:
-    value = Evaluator()
+    value = evaluator_of(m)
 
     def levels(symbol: pyo.Expression) -> pd.Series:
         return pd.Series({key: value(level) for key, level in symbol.items()}, dtype=float)
 
     def matrix(flow: pyo.Expression, origins: pd.Index, destinations: pd.Index) -> pd.DataFrame:
-        cells = levels(flow).unstack() if len(flow) else pd.DataFrame(dtype=float)
-        cells = cells.reindex(index=origins, columns=destinations, fill_value=0.0)
-        return cells.rename_axis(index="origin", columns="destination")
+        cells = np.zeros((len(origins), len(destinations)))
+        row, column = ({name: at for at, name in enumerate(names)} for names in (origins, destinations))
+        for (origin, destination), level in flow.items():
+            cells[row[origin], column[destination]] = value(level)
+        return pd.DataFrame(cells, origins.rename("origin"), destinations.rename("destination"))
 
     states, ports = data.production.index, data.exports.index
     flows = (
@@ -184,4 +189,4 @@ def read_equilibrium(m: Model, data: Accounts) -> Equilibrium:
     )
     faults = unbalanced(m, data, value, *flows)
     gap = verify_adding_up(m, value, faults)
-    return Equilibrium(*flows, levels(m.farm_price), levels(m.price_index), gap, faults, declared_outcomes(m))
+    return Equilibrium(*flows, levels(m.farm_price), levels(m.price_index), gap, faults, declared_outcomes(m, value))

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from pyomo.core.expr.calculus.derivatives import differentiate
 from pytest import approx
 
+from milkshed import solve
 from milkshed.algebra import box_cox, ces
 from milkshed.common.discovery import data_packages
-from milkshed.solving.compiled import compile_model
+from milkshed.solving.compiled import compile_model, evaluator_of
 from milkshed.solving.residual import Evaluator, violations
 
 UNARY = (lambda a: -a, pyo.sin, pyo.atan, lambda a: pyo.exp(pyo.cos(a)), lambda a: pyo.log(2 + a * a))
@@ -84,3 +85,19 @@ def test_ces_obeys_shephards_lemma_and_is_homogeneous(a, b, share, elasticity):
 
 def test_box_cox_is_continuous_at_zero():
     assert [pyo.value(box_cox(3.0, power)) for power in (-1e-5, 0, 1e-5)] == approx([np.log(3)] * 3, rel=1e-5)
+
+
+@pytest.mark.parametrize("change", ["nothing", "variable", "parameter", "expression"])
+def test_values_kept_from_a_solve_are_never_stale(change):
+    m = pyo.ConcreteModel()
+    m.x, m.p = pyo.Var(initialize=1), pyo.Param(initialize=2, mutable=True)
+    m.twice = pyo.Expression(expr=m.p * m.x)
+    m.row = pyo.Constraint(expr=m.twice == 6)
+    solve(m)
+    if change == "variable":
+        m.x = 5
+    elif change == "parameter":
+        m.p = 7
+    elif change == "expression":
+        m.twice = m.x + 8
+    assert evaluator_of(m)(m.twice) == pyo.value(m.twice)

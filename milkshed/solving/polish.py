@@ -29,9 +29,6 @@ def settle(
     tidy = point.at(np.where(np.abs(point.z - bound) < 1e-12, bound, point.z))
     best = _cleared(tidy if tidy.residual <= max(10 * point.residual, 1e-11) else point, 1e-12)
     first, steps, stalls, peak, least = point, 0, 0, np.abs(point.z), np.inf
-    if not best.fault and best.residual > SHARP and limit and (sharper := _step(best.point)) is not None:
-        verdict = _cleared(sharper, 1e-12)
-        return verdict if not verdict.fault and verdict.residual < best.residual else best, 1
     while best.fault in ("off", "moving") and steps < limit and stalls < PATIENCE:
         if (following := _step(point)) is None or not keep_to(following.z):
             break
@@ -41,9 +38,9 @@ def settle(
             best = verdict
         distance = float(np.abs(_gaps(point, first.units.terms)[0]).sum())  # so that nearing a root at zero counts
         stalls, least = (0, distance) if distance < 0.7 * least else (stalls + 1, least)
-    if steps and not best.fault:
-        best, more = settle(best.point, 1)
-        steps += more
+    if not best.fault and best.residual > SHARP and limit and (sharper := _step(best.point)) is not None:
+        verdict, steps = _cleared(sharper, 1e-12), steps + 1
+        best = verdict if not verdict.fault and verdict.residual < best.residual else best
     return best, steps
 
 

@@ -19,9 +19,6 @@ from milkshed.results import Outcome, Result, diff
 from milkshed.results.books import books_warning
 from milkshed.running.job import Job
 
-# Ipopt's time grows much faster than the model. Beyond this many product flows, Newton goes first by default.
-LARGE = 5_000
-
 # What --compare sets side by side.
 MAIN_RESULTS = (
     "us_milk_price",
@@ -51,7 +48,7 @@ class Equilibrium:
 
 
 def equilibrium(job: Job, model: Model, data: Baseline, label: str, warm: bool = False) -> Equilibrium:
-    residual = solve(job, model, label, warm or len(model.product_routes) > LARGE).residual
+    residual = solve(job, model, label, warm).residual
     reported, gap = outcomes(model, data.benchmark), benchmark_gap(model)
     if gap < 1e-10:
         ratios = dict.fromkeys(model.milk_routes, 1.0)

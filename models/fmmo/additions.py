@@ -9,7 +9,9 @@ from milkshed.algebra import Model, Relation, Term
 from milkshed.models.fmmo.calibration import WORLD
 from milkshed.models.fmmo.payments import paid
 
-# Keeps a term defined when foreign demand, or a region's dairying, ends altogether.
+# What is left of the herd where dairying ends. With none at all, silage's rent would be 0 and its log undefined.
+LAST_COW = 1e-9
+# Keeps the weights of (12) adding up to 1 when foreign demand ends altogether.
 NEARLY_ZERO = 1e-12
 
 
@@ -48,7 +50,7 @@ def lever_terms(m: Model) -> None:
 
     @m.Expression(m.regions, doc="The number of cows")
     def herd(m: Model, i: str) -> Term:
-        return m.milk_produced[i] / m.milk_yield[i]
+        return LAST_COW + (1 - LAST_COW) * m.milk_produced[i] / m.milk_yield[i]
 
     @m.Expression(m.regions, doc="A subsidy less any added feed cost, over the benchmark farm price")
     def net_subsidy(m: Model, i: str) -> Term:
@@ -56,7 +58,7 @@ def lever_terms(m: Model) -> None:
 
     @m.Expression(m.regions, doc="In the short run, costs other than feed rise with the herd")
     def cost_rise(m: Model, i: str) -> Term:
-        return (1 - m.feed_share[i]) * ((m.herd[i] + NEARLY_ZERO) ** m.cost_elasticity[i] - 1)
+        return (1 - m.feed_share[i]) * (m.herd[i] ** m.cost_elasticity[i] - 1)
 
 
 def quotas(m: Model) -> None:
@@ -86,7 +88,7 @@ def payments(m: Model) -> None:
     @m.Expression(m.regions, doc="Farms' costs other than feed, million dollars")
     def other_farm_costs(m: Model, i: str) -> Term:
         g = m.cost_elasticity[i]
-        return m.base_milk_value[i] * (1 - m.feed_share[i]) * abs(m.herd[i]) ** (1 + g) / (1 + g)
+        return m.base_milk_value[i] * (1 - m.feed_share[i]) * m.herd[i] ** (1 + g) / (1 + g)
 
     @paid(m, by="farms", to="farm owners")
     @m.Expression(m.regions, doc="What farms' fixed inputs earn in the short run, million dollars")

@@ -13,6 +13,7 @@ import casadi as ca
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.global_set import GlobalSetBase
+from pyomo.core.staleflag import StaleFlagManager
 
 from milkshed.algebra import Model
 from milkshed.common.names import some
@@ -92,7 +93,7 @@ class Compiled:
 
     def describes(self, model: Model) -> bool:
         return (
-            [variable.fixed for variable in self._watched] == self._fixed
+            list(map(attrgetter("_fixed"), self._watched)) == self._fixed
             and all(expression.arg(0) is body for expression, body in self._named)
             and self.system.describes(model)
         )
@@ -129,11 +130,17 @@ class Compiled:
         return np.bincount(self.entries[0], minlength=self.height) > 0
 
     @cached_property
-    def equations(self) -> list[int]:
-        return [i for i, row in enumerate(self.system.rows) if row.is_equation and self.varies[i]]
+    def equations(self) -> Any:
+        """The rows that are equations and hold a free variable."""
+        return np.flatnonzero(
+            np.array([row.is_equation for row in self.system.rows], dtype=bool) & self.varies[self.rows]
+        )
 
     def numbers(self) -> Numbers:
-        p = np.array([item(exception=False) for item in self.inputs], dtype=float)
+        try:
+            p = np.array(list(map(attrgetter("_value"), self.inputs)), dtype=float)
+        except (TypeError, AttributeError):  # a parameter without a value
+            p = np.array([item(exception=False) for item in self.inputs], dtype=float)
         if unset := [self.inputs[i].name for i in np.flatnonzero(np.isnan(p))]:
             raise SolveError(f"Give a value to {some(unset)} before solving.")
         return Numbers(p, *self._declared_bounds(), *self._limits(0.0, p))
@@ -160,11 +167,13 @@ class Compiled:
 
     def values(self) -> Vector:
         """The variables' values, with NaN for those that have none."""
-        return np.array([variable.value for variable in self.variables], dtype=float)
+        return np.array(list(map(attrgetter("_value"), self.variables)), dtype=float)
 
     def load(self, x: Vector) -> None:
+        """As `set_value` without validation would, in a fraction of the time."""
+        fresh = StaleFlagManager.get_flag(self.variables[0]._stale) if self.variables else 0
         for variable, value in zip(self.variables, x.tolist(), strict=True):
-            variable.set_value(value if value == value else None, skip_validation=True)
+            variable._value, variable._stale = (value, fresh) if value == value else (None, 0)
 
     def violation(self, x: Vector, numbers: Numbers) -> float:
         """The same figure as `residual.violations` gives from the Pyomo model, far faster."""

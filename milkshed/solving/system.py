@@ -180,9 +180,9 @@ def _statements(model: Model) -> list[Any]:
     found: list[Any] = []
     for component in model.component_objects(active=True):
         if component.ctype is pyo.Constraint:
-            found += [data.expr for data in component._data.values() if data.active]
+            found += [data._expr for data in component._data.values() if data._active]
         elif component.ctype is Complementarity:
-            found += [data._args for data in component.values() if data.active]
+            found += [data._args for data in component._data.values() if data._active]
         elif component.ctype is pyo.Objective:
             found += [part for data in component.values() if data.active for part in (data.expr, data.sense)]
         else:
@@ -193,7 +193,7 @@ def _statements(model: Model) -> list[Any]:
 def require_model(model: Model) -> None:
     if isinstance(model, pyo.Block) and model.is_indexed():
         raise SolveError(f"{model.name} is a family of blocks. Solve one of them, or the model that holds them.")
-    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
+    if not isinstance(model, BlockData) or not model.parent_component()._constructed:
         raise SolveError(
             "milkshed.solve needs a ConcreteModel or a Block. For an AbstractModel, call create_instance() first."
         )

@@ -133,6 +133,10 @@ class _Binding:
             return self._shares(self.point.at(np.where(unknowns, factor * self.point.z, self.point.z)))[rows]
 
         grip = self._by_row(np.abs(self.elasticities) * unknowns[self.columns])
+        if grip.max() < FAINT:  # the usual case, and a cheap one: they are only noise around zero
+            nearer = self.point.at(np.where(unknowns, 0.1 ** (2 ** (reach - 1)) * self.point.z, self.point.z))
+            if (np.abs(nearer.sides[self.sides] - self.targets) <= TOLERANCE * self.sizes)[rows].all():
+                return False
         if not (scaled(2.0) <= (5 * ROUNDING + 2 * self.off + FAINT * grip)[rows]).all():
             return False
         return any((scaled(0.1 ** (2**power)) > 100 * TOLERANCE).any() for power in reversed(range(reach)))

@@ -12,7 +12,7 @@ def main() -> bool:
     for name, run in {"forecast": forecast, "backtest": backtest}.items():
         print(f"{name}: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
     met = [
-        target("default forecast / imports", forecast.seconds / imports.seconds, at_most=15),
+        target("default forecast / imports", forecast.seconds / imports.seconds, at_most=10),
         target("backtest / imports", backtest.seconds / imports.seconds, at_most=100),
     ]
     return all(met)

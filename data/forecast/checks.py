@@ -75,8 +75,11 @@ def quarterly_findings(frame: pd.DataFrame) -> Iterator[Finding]:
     for quarter, count in weeks[~weeks.isin([12, 13, 14])].items():
         yield Finding(quarter, "NWEEKS", f"a quarter has 12 to 14 weeks, not {count:g}. Correct it, or leave it blank.")
     for quarter in sound.index[sound["AMP"] > MOST_CHEESE * sound["CHP"]]:
-        words = "the milk is worth far more than the cheese made from it. Give AMP in $/cwt, CHP in $/lb"
-        yield Finding(quarter, "AMP", words, "contradiction", sound.at[quarter, "AMP"] / sound.at[quarter, "CHP"] / 10)
+        milk, cheese = sound.loc[quarter, ["AMP", "CHP"]]
+        words = (
+            f"the milk is worth far more than the cheese made from it, at AMP {milk:g} $/cwt and CHP {cheese:g} $/lb"
+        )
+        yield Finding(quarter, "AMP", words, "contradiction", milk / cheese / 10)
     carried = {f"STB{basis}": (f"the last STE{basis}", sound[f"STE{basis}"].shift()) for basis in ("FAT", "SS")}
     for name, (formula, implied) in (_implied(sound) | carried).items():
         yield from _far_from(sound[name], implied, formula, (sound[name] / implied - 1).abs() > IMPOSSIBLE)
@@ -140,19 +143,19 @@ def _fault(name: str, figure: float) -> str:
 
 
 def _jumps(known: pd.Series, name: str) -> Iterator[Finding]:
-    """Of two neighbours, the one that is further from the series' median takes the blame."""
+    """The later figure takes the blame or, for a change of unit, the one further from the series' median."""
     logs = np.log(known.abs().to_numpy() + (TB_FLOOR if name == "TB" else 0))
     adjacent = np.diff(known.index.asi8) <= 4 if isinstance(known.index, pd.PeriodIndex) else True
     steps = np.abs(np.diff(logs))
     for at in np.flatnonzero(
         (steps > np.log(OTHER_UNIT)) | (adjacent & (steps > np.log(ODD_JUMPS.get(name, ODD_JUMP))))
     ):
-        beside, odd = sorted((at, at + 1), key=lambda place: abs(logs[place] - np.median(logs)))
+        is_large = steps[at] > np.log(OTHER_UNIT)
+        beside, odd = sorted((at, at + 1), key=lambda place: is_large * abs(logs[place] - np.median(logs)))
         (period, other), (figure, neighbour) = known.index[[odd, beside]], known.iloc[[odd, beside]]
         words = f"{name} is {figure:,g} in {label(period)} and {neighbour:,g} in {label(other)}"
-        is_slip = steps[at] > np.log(OTHER_UNIT) and name != "TB"
         ratio = abs(figure / neighbour) if neighbour else np.inf
-        yield Finding(period, name, words, "contradiction" if is_slip else "unusual", ratio)
+        yield Finding(period, name, words, "contradiction" if is_large and name != "TB" else "unusual", ratio)
 
 
 def _if_unusual(known: pd.Series, name: str, words: str, ratio: float) -> Iterator[Finding]:

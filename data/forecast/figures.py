@@ -52,7 +52,7 @@ class Figures:
     def lay_over(self, name: str, new: pd.DataFrame, approximate: tuple[str, ...] = ()) -> str:
         """Revise and extend these figures by those of the file `name`, and say what that changed."""
         new = (new.loc[self.frame.index.min() :] if self.table is QUARTERLY else new).dropna(how="all")
-        if (new := new.dropna(how="all", axis=1)).empty:
+        if (new := new.filter(self.frame.columns).dropna(how="all", axis=1)).empty:
             return ""
         old = self.frame.reindex(index=new.index, columns=new.columns)
         taken = new.mask(old.notna() & new.columns.isin(approximate if self.table is QUARTERLY else ()))

@@ -100,7 +100,7 @@ def _from_months(path: Path, series: dict[str, pd.Series], issued: pd.Timestamp 
     """Quarterly cows and production are left as they are where given, since milk per cow goes with them."""
     months = pd.DataFrame(series).sort_index()
     quarters = pd.DataFrame({name: by_quarter(months[name]) * (3 if name == "MILK" else 1) for name in months})
-    frames = {"quarterly": quarters, "monthly": months.drop(columns="SCP", errors="ignore")}
+    frames = {"quarterly": quarters, "monthly": months}
     return Download(path, frames, ("MILK", "COW"), issued)
 
 

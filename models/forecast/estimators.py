@@ -1,6 +1,6 @@
-"""Least squares for one equation or a system: OLS from statsmodels; 2SLS, SUR and 3SLS from linearmodels.
+"""Least squares for one equation or a system. 2SLS, SUR and 3SLS are from linearmodels.
 
-The libraries are given orthonormal regressors, and their results are turned back. A squared trend beside a
+The estimators are given orthonormal regressors, and their results are turned back. A squared trend beside a
 logarithm would otherwise cost most of the digits.
 """
 
@@ -72,10 +72,10 @@ class Sample:
 
 
 def ols(sample: Sample) -> Fit:
-    from statsmodels.regression.linear_model import OLS
-
-    result = OLS(sample.y / sample.scale, sample.basis[0], hasconst=False).fit()
-    return sample.fit(result.params, result.cov_params(), small_sample=True)
+    q, y = sample.basis[0], sample.y / sample.scale
+    coefficients = q.T @ y  # as the columns are orthonormal
+    variance = np.sum((y - q @ coefficients) ** 2) / (len(y) - len(coefficients))
+    return sample.fit(coefficients, variance * np.eye(len(coefficients)), small_sample=True)
 
 
 def ridge(sample: Sample, penalty: float) -> Fit:

@@ -73,4 +73,4 @@ class Simulation:
 
 def _assign(cells: Iterable[Any], numbers: np.ndarray) -> None:
     for cell, number in zip(cells, numbers.tolist(), strict=True):
-        cell.value = number
+        cell._value = number  # a backtest sets a million of these, and Pyomo's checks would take a sixth of its time

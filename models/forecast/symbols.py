@@ -45,9 +45,23 @@ def declare() -> Model:
     return m
 
 
-def betas(m: Model, equation: str) -> list[Term]:
-    """The coefficients of one equation. Those that it uses are estimated."""
-    return [m.beta[equation, position] for position in range(MOST_COEFFICIENTS)]
+class _Coefficients:
+    """Makes each coefficient when it is first used, so that a model carries no idle ones."""
+
+    def __init__(self, m: Model, equation: str) -> None:
+        self._beta, self._equation = m.beta, equation
+
+    def __len__(self) -> int:
+        return MOST_COEFFICIENTS
+
+    def __getitem__(self, at: int | slice) -> Term:
+        place = range(MOST_COEFFICIENTS)[at]
+        return self._beta[self._equation, place] if isinstance(place, int) else [self[one] for one in place]
+
+
+def betas(m: Model, equation: str) -> Term:
+    """The coefficients of one equation, b[0], b[1] and so on. Those that it uses are estimated."""
+    return _Coefficients(m, equation)
 
 
 def normal_cdf(z: Term) -> Term:

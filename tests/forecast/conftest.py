@@ -18,9 +18,18 @@ def builtin():
 
 
 @pytest.fixture
+def tables():
+    """The three built-in files, for a test to change."""
+    files = {name: UNITED_STATES.folder / f"{name}.csv" for name in ("quarterly", "monthly", "weekly")}
+    return {name: pd.read_csv(file, index_col=0).astype(float) for name, file in files.items()}
+
+
+@pytest.fixture
 def saved(tmp_path):
-    def save(frame):
-        frame.to_csv(tmp_path / "quarterly.csv")
+    def save(quarterly=None, **others):
+        for name, frame in {"quarterly": quarterly, **others}.items():
+            if frame is not None:
+                frame.to_csv(tmp_path / f"{name}.csv")
         return tmp_path
 
     return save

@@ -1,6 +1,5 @@
 import contextlib
 import io
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ VINTAGES = """release,variable,quarter,projection,low,high
 
 @pytest.fixture(scope="module")
 def backtest(tmp_path_factory):
-    """The whole backtest, and what it wrote to standard error."""
+    """The whole backtest on quarterly data alone, and what it wrote to standard error."""
     file = tmp_path_factory.mktemp("vintages") / "usda.csv"
     file.write_text(VINTAGES)
     with contextlib.redirect_stderr(io.StringIO()) as errors:
@@ -67,14 +66,20 @@ def test_the_backtest_shows_progress(backtest):
     assert "Backtest" in backtest[1] and "30/30" in backtest[1]
 
 
-def test_the_docs_give_the_scores_that_the_backtest_gives(backtest):
-    page = (Path(__file__).parents[2] / "docs" / "forecast.md").read_text("utf-8")
-    rows = [line for line in page.splitlines() if line.startswith("| ") and ", combined |" in line]
-    assert len(rows) >= 8
-    for line in rows:
-        label, *cells = (cell.strip(" *") for cell in line.strip("|").split("|"))
-        found = backtest[0].tables["backtest"].loc[label.split(",")[0]].loc["combined"]
-        assert [f"{rmse:.{len(cells[0].partition('.')[2])}f}" for rmse in found] == cells[:8]
+def test_quarterly_data_alone_score_as_in_the_first_release(backtest):
+    released = {
+        "MILK": "0.52 0.74 0.87 0.96 1.11 1.20 1.20 1.23",
+        "AMP": "1.80 2.60 2.97 3.36 3.49 3.43 3.38 3.29",
+        "COW": "32.6 60.1 81.2 101.3 114.7 122.8 126.0 125.4",
+        "CHP": "0.213 0.296 0.318 0.336 0.344 0.345 0.357 0.329",
+        "CLASS3": "2.13 2.97 3.24 3.51 3.69 3.68 3.78 3.59",
+        "CLASS4": "2.07 3.25 3.95 4.71 5.03 5.17 5.27 5.29",
+        "STEFAT": "0.61 0.80 0.91 1.05 1.41 1.64 1.81 1.98",
+        "DCDSS": "1.10 0.95 1.16 1.22 1.81 1.38 1.58 1.56",
+    }
+    for name, row in released.items():
+        digits, found = len(row.split()[0].partition(".")[2]), backtest[0].tables["backtest"].loc[name].loc["combined"]
+        assert " ".join(f"{rmse:.{digits}f}" for rmse in found) == row
 
 
 def test_wasde_errors_match_an_independent_scoring(reference):

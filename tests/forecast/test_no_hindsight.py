@@ -13,7 +13,7 @@ ORIGIN = "2025Q2"  # in the middle of the break in cheese sales, whose later qua
 
 
 def everything_forecast(data):
-    result = run(data, {"origin": ORIGIN, "memory": 10}, scenario="dear_feed", solver="newton")
+    result = run(data, {"origin": ORIGIN, "memory": 9}, scenario="dear_feed", solver="newton")
     return result.files["forecasts"], result.tables["members"], result.files["coefficients"], result.results
 
 

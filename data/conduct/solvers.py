@@ -15,7 +15,7 @@ def solvers_of(job: Job) -> Solvers:
     """The user's solver finds the equilibrium. The choice among tied flows is the same under all of them."""
     return Solvers(
         main=job.solve,
-        nearby=partial(job.solve, warm=True),
+        nearby=partial(job.solve, warm=True, degenerate=True),
         tie_plan=partial(_solve_tie_plan, job),
         least_change=partial(job.solve, solver="newton"),
     )

@@ -14,21 +14,34 @@ from milkshed.solving.solution import Vector
 MOST_STEPS = 150
 TO_BOUNDARY = 0.995
 PATIENCE = 25
+HANDOVER = 2e-4  # of a warm start's residual
 
 
-def follow_path(start: Point, limit: int = MOST_STEPS, log: bool = False) -> tuple[Point, int]:
-    """For a system in units near 1. Returns the last point and the number of steps taken."""
+def follow_path(start: Point, limit: int = MOST_STEPS, log: bool = False, warm: bool = False) -> tuple[Point, int]:
+    """For a system in units near 1. Returns the last point and the number of steps taken.
+
+    A `warm` start is the solution of a similar system. Its residual then sets how far from the bounds the path begins,
+    and the path ends as soon as Newton's method can take over.
+    """
     box, count = start.box, start.system.count
     is_equation = box.lower == box.upper
     owners = [np.flatnonzero(np.isfinite(bound) & ~is_equation) for bound in (box.lower, box.upper)]
     bounds = np.append(box.lower[owners[0]], box.upper[owners[1]])
     signs, owner = np.repeat([1.0, -1.0], [owners[0].size, owners[1].size]), np.concatenate(owners)
-    point = _inside(start) if limit else start
+    inset = np.sqrt(start.residual) if warm else 0.1
+    room = np.full(count, inset)
+    if warm:  # an unknown stays nearer to a bound that its margin presses it against
+        unknown = start.system.unknown[:count]
+        room[unknown[unknown >= 0]] = (inset**2 / np.maximum(np.abs(start.margin), inset))[unknown >= 0]
+    point = _inside(start, room) if limit else start
     if not point.is_defined:
         return start, 0
     gap = signs * (point.level[owner] - bounds)
     gap = np.where(gap > 1e-6, gap, 1.0)
     slack = np.maximum(signs * point.margin[owner], 0) + 1
+    if warm:
+        slack = np.maximum(signs * start.margin[owner], start.residual / gap)
+    enough = max(HANDOVER * start.residual * warm, 1e-11)
 
     def errors(at: Point, gap: Vector, slack: Vector) -> tuple[Vector, Vector]:
         margins = np.where(is_equation, at.level - box.lower, at.margin - np.bincount(owner, signs * slack, count))
@@ -38,7 +51,7 @@ def follow_path(start: Point, limit: int = MOST_STEPS, log: bool = False) -> tup
         return float(np.linalg.norm(np.concatenate([*errors(at, gap, slack), gap * slack])))
 
     length, history = 0.5, [merit(point, gap, slack)]
-    while len(history) <= limit and point.residual > 1e-11 and history[-1] > 1e-14:
+    while len(history) <= limit and point.residual > enough and history[-1] > 1e-14:
         target = max(0.05, min(0.8, (1 - length) ** 2)) * (gap @ slack) / max(gap.size, 1)
         margins, gaps = errors(point, gap, slack)
         centring = (target - gap * slack - slack * gaps) / gap
@@ -71,10 +84,10 @@ def follow_path(start: Point, limit: int = MOST_STEPS, log: bool = False) -> tup
     return point, len(history) - 1
 
 
-def _inside(point: Point) -> Point:
+def _inside(point: Point, room: Vector) -> Point:
     """Unknowns that start on a bound are moved well off it."""
     lower, upper = point.bounds()
-    inset = np.minimum(0.1, (upper - lower) / 4)
+    inset = np.minimum(room, (upper - lower) / 4)
     return point.at(np.clip(point.z, lower + inset, upper - inset))
 
 

@@ -30,9 +30,16 @@ RESCALINGS = 3
 
 class Search:
     def __init__(
-        self, compiled: Compiled, name: str | None, options: Mapping[str, Any], form: str | None, log: bool
+        self,
+        compiled: Compiled,
+        name: str | None,
+        options: Mapping[str, Any],
+        form: str | None,
+        log: bool,
+        degenerate: bool = False,
     ) -> None:
         self.compiled, self.name, self.options, self.form, self.log = compiled, name, options, form, log
+        self.degenerate = degenerate
         self.numbers = compiled.numbers()
         has_surplus = surplus(compiled)
         self.start = starting_point(compiled, self.numbers, compiled.values())
@@ -119,6 +126,9 @@ class Search:
         equilibrium_system(stages.compiled).is_reused = self.compiled.last_solved is not None
         if self.name == "newton" and self.options.keys() - {"max_iter"}:
             self._engine.check_options()  # the other options are for Ipopt, which may never run
+        if self.degenerate:
+            yield stages.by_newton(self._newton_limit, self.log, interior=True, warm=True)
+            yield stages.by_newton(self._newton_limit, self.log, interior=True)
         yield stages.by_newton(self._newton_limit, self.log)
 
     def _by_path_following(self) -> Iterator[Candidate]:

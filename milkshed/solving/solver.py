@@ -32,6 +32,7 @@ class Solver:
     options: Mapping[str, Any] = field(default_factory=dict)
     form: str | None = None  # pose pairs this one way, with no fallback
     log: bool = False
+    degenerate: bool = False  # many routes will open or close, so Newton's method sets out on the interior path
 
     def __post_init__(self) -> None:
         if self.form is not None and self.form not in FORMS:
@@ -47,7 +48,7 @@ class Solver:
         before = compiled.values()
         try:
             with contextlib.redirect_stdout(sys.stderr), np.errstate(all="ignore"):
-                search = Search(compiled, self.name, self.options, self.form, self.log)
+                search = Search(compiled, self.name, self.options, self.form, self.log, self.degenerate)
                 found = _first_solution(search, stop_if_interrupted)
                 fill_suffixes(model, compiled, search.numbers, found)
         except BaseException:

@@ -66,12 +66,14 @@ class Stages:
     def direct(self, solver: str, form: str, run: Callable[..., Attempt]) -> Candidate:
         return self.polished(solver, self.run(solver, form, partial(run, self.compiled, self.numbers, self.start)))
 
-    def by_newton(self, limit: int | None, log: bool, interior: bool = False, where: str = "") -> Candidate:
+    def by_newton(
+        self, limit: int | None, log: bool, interior: bool = False, where: str = "", warm: bool = False
+    ) -> Candidate:
         began = time.perf_counter()
         point = equilibrium_at(self.compiled, self.numbers, self.start)
         most = {} if limit is None else {"limit": limit}
         if interior:
-            point, steps = follow_path(point, log=log, **most)
+            point, steps = follow_path(point, log=log, warm=warm, **most)
             point, more = newton(point, min(10, steps), log, self._exact)
             steps += more
         else:

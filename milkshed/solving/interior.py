@@ -4,6 +4,7 @@ Each finite bound has a gap (the level's distance from it) and a slack (the marg
 positive, while Newton steps bring their products down together and make them agree with the model.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from milkshed.solving.solution import Vector
 MOST_STEPS = 150
 TO_BOUNDARY = 0.995
 PATIENCE = 25
-HANDOVER = 2e-4  # of a warm start's residual
+HANDOVER = 5e-5  # of a warm start's residual
 
 
 def follow_path(start: Point, limit: int = MOST_STEPS, log: bool = False, warm: bool = False) -> tuple[Point, int]:
@@ -47,36 +48,35 @@ def follow_path(start: Point, limit: int = MOST_STEPS, log: bool = False, warm: 
         margins = np.where(is_equation, at.level - box.lower, at.margin - np.bincount(owner, signs * slack, count))
         return margins, signs * (at.level[owner] - bounds) - gap
 
-    def merit(at: Point, gap: Vector, slack: Vector) -> float:
-        return float(np.linalg.norm(np.concatenate([*errors(at, gap, slack), gap * slack])))
+    def merit(margins: Vector, gaps: Vector, products: Vector) -> float:
+        return math.sqrt(margins @ margins + gaps @ gaps + products @ products)
 
-    length, history = 0.5, [merit(point, gap, slack)]
+    margins, gaps = errors(point, gap, slack)
+    length, history = 0.5, [merit(margins, gaps, gap * slack)]
     while len(history) <= limit and point.residual > enough and history[-1] > 1e-14:
         target = max(0.05, min(0.8, (1 - length) ** 2)) * (gap @ slack) / max(gap.size, 1)
-        margins, gaps = errors(point, gap, slack)
         centring = (target - gap * slack - slack * gaps) / gap
         on_level = is_equation + np.bincount(owner, slack / gap, count)
         scale = 1 / (1 + on_level)
-        step = point.direction(scale * (margins - np.bincount(owner, signs * centring, count)), scale * on_level, scale)
-        if step is None:
+        aim = scale * (margins - np.bincount(owner, signs * centring, count))
+        if (step := point.direction(aim, scale * on_level, scale, rough=warm)) is None:
             break
         system = point.system
         moved = signs * np.bincount(system.rows, point.slopes * step[system.columns], 2 * count)[owner]
         gap_step, slack_step = moved + gaps, centring - slack / gap * moved
         length = _longest([gap, slack], [gap_step, slack_step])
+        down, up = TO_BOUNDARY * (box.floor - point.z), TO_BOUNDARY * (box.ceiling - point.z)
         for _ in range(25):
-            z = point.z + length * step
-            z = np.clip(
-                z, point.z - TO_BOUNDARY * (point.z - box.floor), point.z + TO_BOUNDARY * (box.ceiling - point.z)
-            )
+            z = point.z + np.minimum(np.maximum(length * step, down), up)
             trial = point.at(z), gap + length * gap_step, slack + length * slack_step
-            if trial[0].is_defined and merit(*trial) < 2 * max(history[-5:]):
+            margins, gaps = errors(*trial)
+            if trial[0].is_defined and (reached := merit(margins, gaps, trial[1] * trial[2])) < 2 * max(history[-5:]):
                 break
             length /= 2
         else:
             break
         point, gap, slack = trial
-        history.append(merit(*trial))
+        history.append(reached)
         if log:
             print(f"newton {len(history) - 1:3d}  interior     residual {point.residual:.3e}")
         if len(history) > PATIENCE and min(history[-PATIENCE:]) > 0.9 * min(history[:-PATIENCE]):

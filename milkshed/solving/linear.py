@@ -1,5 +1,6 @@
 """Linear solves, for a sequence of matrices with one pattern. Each gives None if the matrix is singular."""
 
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
@@ -49,9 +50,7 @@ class DenseLU:
 
 class SparseQR:
     def __init__(self, pattern: Pattern) -> None:
-        sparsity = ca.Sparsity(pattern.size, pattern.size, pattern.starts.tolist(), pattern.rows.tolist())
-        matrix, right = ca.MX.sym("matrix", sparsity), ca.MX.sym("right", sparsity.size1())
-        self._solve = NumpyFunction(ca.Function("solve", [matrix, right], [ca.solve(matrix, right, "qr")]))
+        self._solve = _casadi_solver(pattern.starts, pattern.rows, "qr")
 
     def solve(self, entries: Vector, right: Vector) -> Vector | None:
         try:
@@ -84,6 +83,21 @@ class SparseLU:
         solution[self._columns] = first + factors.solve(ordered - self._matrix @ first)
         return _if_finite(solution)
 
+    def estimate(self, entries: Vector, right: Vector) -> Vector | None:
+        """For a step that need not be exact: in the kept order, and with hardly any pivoting. It takes half the time."""
+        if self._matrix is None:
+            return self.solve(entries, right)
+        solution = np.empty(right.size)
+        try:
+            solution[self._columns] = self._unpivoted(entries[self._taken], right[self._rows])[0]
+        except RuntimeError:
+            return None
+        return _if_finite(solution)
+
+    @cached_property
+    def _unpivoted(self) -> NumpyFunction:
+        return _casadi_solver(self._matrix.indptr, self._matrix.indices, "csparse")
+
     def _choose_order(self, entries: Vector) -> None:
         """Put large entries on the diagonal, then order rows and columns alike to keep the factors sparse."""
         matrix = self._positions.copy()
@@ -94,6 +108,15 @@ class SparseLU:
         self._matrix = self._positions[self._rows][:, self._columns].tocsc()
         self._matrix.sort_indices()
         self._taken = self._matrix.data.astype(int) - 1
+
+
+def _casadi_solver(starts: Any, rows: Any, method: str) -> NumpyFunction:
+    size = starts.size - 1
+    matrix, right = (
+        ca.MX.sym("matrix", ca.Sparsity(size, size, starts.tolist(), rows.tolist())),
+        ca.MX.sym("right", size),
+    )
+    return NumpyFunction(ca.Function("solve", [matrix, right], [ca.solve(matrix, right, method)]))
 
 
 def _large_diagonal(matrix: Any) -> tuple[Any, Any]:

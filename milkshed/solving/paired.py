@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from milkshed.solving.compiled import Compiled, Numbers
-from milkshed.solving.linear import Pattern, linear_solver
+from milkshed.solving.linear import Pattern, SparseLU, linear_solver
 from milkshed.solving.solution import Vector
 from milkshed.solving.units import Units, shares, units_at
 
@@ -53,13 +53,15 @@ class PairedSystem:
     def _pattern(self) -> Pattern:
         return Pattern(self.rows % self.count, self.columns, self.count)
 
-    def solve_linear(self, entries: Vector, right: Vector) -> Vector | None:
+    def solve_linear(self, entries: Vector, right: Vector, rough: bool = False) -> Vector | None:
         """Solve with the matrix whose rows add up these entries of each pair's two sides."""
         if not np.isfinite(entries).all():
             return None
         if self.is_reused not in self._solvers:
             self._solvers[self.is_reused] = linear_solver(self._pattern, self.is_reused)
-        return self._solvers[self.is_reused].solve(self._pattern.assembled(entries), right)
+        solver = self._solvers[self.is_reused]
+        solve = solver.estimate if rough and isinstance(solver, SparseLU) else solver.solve
+        return solve(self._pattern.assembled(entries), right)
 
 
 class Point:
@@ -104,11 +106,13 @@ class Point:
         system = self.system
         return units_at(self.z, self.sizes, system.rows, system.columns, self.slopes, system.unknown)
 
-    def direction(self, gaps: Vector, on_level: Vector, on_margin: Vector, in_units: bool = False) -> Vector | None:
+    def direction(
+        self, gaps: Vector, on_level: Vector, on_margin: Vector, in_units: bool = False, rough: bool = False
+    ) -> Vector | None:
         """Newton's step for a function of the two sides with these slopes, as they stand or each in its own unit."""
-        system, weights = self.system, np.append(on_level, on_margin) + PROXIMITY
+        system, weights = self.system, np.concatenate((on_level, on_margin)) + PROXIMITY
         if not in_units:
-            return system.solve_linear(weights[system.rows] * self.slopes, -gaps)
+            return system.solve_linear(weights[system.rows] * self.slopes, -gaps, rough)
         units = self.units
         # The slope of a root at zero is infinite. Any steep one moves the variable off that point.
         slopes = np.nan_to_num(
@@ -133,7 +137,7 @@ def equilibrium_system(compiled: Compiled) -> PairedSystem:
         rows, columns = compiled.entries
         kept = np.flatnonzero(side[rows] >= 0)
         compiled.built["equilibrium"] = PairedSystem(
-            sides=lambda x, p: np.append(compiled.evaluate(x, p)[0], 0.0)[taken],
+            sides=lambda x, p: np.concatenate((compiled.evaluate(x, p)[0], (0.0,)))[taken],
             sizes=lambda x, p: np.append(compiled.sizes.of_terms(x, p)[:-1], 0.0)[taken],
             slopes=lambda x, p: compiled.slopes(x, p)[0][kept],
             rows=side[rows[kept]],

@@ -53,6 +53,10 @@ class Evaluator:
     def __init__(self) -> None:
         self._known: dict[int, float] = {}
 
+    def learn(self, values: Iterable[tuple[int, float]]) -> None:
+        """Take values that were computed elsewhere, each with the id of its term."""
+        self._known.update(values)
+
     def value(self, term: Term) -> float:
         """This runs for every node of the model, so the commonest kinds are written out in place."""
         kind, known = term.__class__, self._known

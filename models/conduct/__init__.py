@@ -4,6 +4,7 @@ market, structure, calibration   the data, who acts with whom, and curves from e
 parameters                       what users may set, levers included
 symbols, equations               the equilibrium as one MCP
 programmes, iteration            the paper's own method: a QP inside a damped iteration
-ties, equilibrium, survey        choosing among tied flows, solving one case, solving every structure
+present, ties                    the equations at the present values, and the choice among tied flows
+equilibrium, survey              solving one case, and solving every structure
 outcomes, books                  what is read from a solution, and the accounts that it must balance
 """

@@ -66,7 +66,7 @@ class Economy:
             symbols.set_start(m)
             self._started = True
         tied = self._solve_mcp(solve, label) if self.method == "mcp" else self._iterate(case, label)
-        value = self.ties.value if self.method == "mcp" and not tied else Evaluator()
+        value = self.ties.present.value
         self._refuse_short_supply(case, value)
         self._verify(label, value)
         self._in_model = None if trial else case.market
@@ -83,7 +83,7 @@ class Economy:
         solve(m, label)
         for _ in range(MOST_TIE_ROUNDS):
             tied = self._break_ties()
-            if not tied or max(map(abs, supply_gaps(m).values())) <= STOPPING_ERROR:
+            if not tied or max(map(abs, supply_gaps(m, self.ties.present).values())) <= STOPPING_ERROR:
                 return tied
             costs = {route: m.transport_cost[route].value for route in tied if m.shipped[route].value == 0}
             m.transport_cost.store_values({route: cost + DETERRENT for route, cost in costs.items()})
@@ -104,12 +104,19 @@ class Economy:
         def break_ties() -> None:
             tied[:] = self._break_ties()
 
-        iterate(self.model, replace(case, market=self._scaled[case.market]), self.method, solve, break_ties)
+        iterate(
+            self.model,
+            replace(case, market=self._scaled[case.market]),
+            self.method,
+            solve,
+            break_ties,
+            self.ties.present,
+        )
         return tied
 
     def _verify(self, label: str, value: Evaluator) -> None:
         """The point that is reported, after ties and whatever the method, must satisfy equations.py."""
-        if broken := [found for found in violations(self.ties.system, (), value) if found.size > TOLERANCE]:
+        if broken := [found for found in violations(self.ties.present.system, (), value) if found.size > TOLERANCE]:
             raise SolveError(
                 f"In the solve '{label}': the answer does not satisfy the equilibrium conditions.\n{describe(broken)}\n"
                 "After an edit to equations.py, use --method mcp or make the same edit in programmes.py."

@@ -1,16 +1,15 @@
 """The paper's own method (Appendix 2): solve the boards' QP, pool the revenue, move supply half way, and repeat."""
 
 from collections.abc import Callable
-from typing import Any
 
 from pyomo.util.calc_var_value import calculate_variable_from_constraint
 
 from milkshed.algebra import Model
 from milkshed.errors import SolveError
 from milkshed.models.conduct import programmes
+from milkshed.models.conduct.present import EXACT, Present
 from milkshed.models.conduct.structure import Case
 from milkshed.solving import Solution
-from milkshed.solving.residual import Evaluator
 
 PROGRAMMES = {
     "qp": (programmes.quantity_programme, programmes.read_quantity_programme),
@@ -18,12 +17,16 @@ PROGRAMMES = {
 }
 ADJUSTMENT_SPEED = 0.5
 STOPPING_ERROR = 1e-9
-EXACT = 1e-10
 MOST_ROUNDS = 1000
 
 
 def iterate(
-    m: Model, case: Case, method: str, solve: Callable[[Model, int | None], Solution], break_ties: Callable[[], object]
+    m: Model,
+    case: Case,
+    method: str,
+    solve: Callable[[Model, int | None], Solution],
+    break_ties: Callable[[], object],
+    present: Present | None = None,
 ) -> int:
     """Leave the equilibrium in `m`, and return the number of rounds. `solve` is told the round, or None at the last."""
     build, read = PROGRAMMES[method]
@@ -34,7 +37,7 @@ def iterate(
         programme.consigned.store_values({i: m.milk_supply[i].value - m.outside_shipment[i] for i in m.regions})
         read(programme, solve(programme, None if stationary else number).duals, m)
         break_ties()
-        gaps = supply_gaps(m)
+        gaps = supply_gaps(m, present)
         if stationary:
             return number
         error = max(map(abs, gaps.values()))
@@ -50,20 +53,15 @@ def iterate(
     )
 
 
-def supply_gaps(m: Model) -> dict[str, float]:
+def supply_gaps(m: Model, present: Present | None = None) -> dict[str, float]:
     """Steps 3 and 4: pool the revenue of the current sales, and see how far supply then lies below its curve."""
+    present = present or Present(m)
     for variable, equation in ((m.revenue, m.net_revenue), (m.pooled_price, m.pooling)):
         # As the equations are written, each variable is off by its residual. An edited one may need a proper solve.
-        gaps = _residuals(equation)
-        if max(map(abs, gaps.values())) > EXACT:
-            variable.set_values({i: variable[i].value - gap for i, gap in gaps.items()}, skip_validation=True)
-            for i in (i for i, gap in _residuals(equation).items() if abs(gap) > EXACT):
-                variable[i].value += gaps[i]
-                calculate_variable_from_constraint(variable[i], equation[i], eps=EXACT)
-    value = Evaluator()
-    return {i: max(value(m.supply_curve[i]), m.least_supply[i]) - m.milk_supply[i].value for i in m.regions}
-
-
-def _residuals(equation: Any) -> dict[str, float]:
-    value = Evaluator()
-    return {i: value(row.expr.args[0]) - value(row.expr.args[1]) for i, row in equation.items()}
+        before = variable.extract_values()
+        present.load(variable, {i: before[i] - gap for i, gap in present.residuals(equation).items()})
+        for i in present.residuals(equation):
+            variable[i].value = before[i]
+            calculate_variable_from_constraint(variable[i], equation[i], eps=EXACT)
+            present.refresh()
+    return {i: max(present.value(m.supply_curve[i]), m.least_supply[i]) - m.milk_supply[i].value for i in m.regions}

@@ -102,16 +102,16 @@ def read_equilibrium(
         scale = units.scale_of(outcome.name, outcome.unit, scales)
         values = outcome.values if isinstance(outcome.values, dict) else {"": outcome.values}
         converted = {key: _cleaned(number) * scale for key, number in values.items()}
-        declared[outcome.name] = replace(outcome, unit=units.label(outcome.unit), values=converted)
+        declared[outcome.name] = outcome, converted
     regions, columns, routes = _labels(tuple(m.regions))
-    table = np.array([list(declared.pop(name).by_index().values()) for name in columns]).T
+    table = np.array([list(declared.pop(name)[1].values()) for name in columns]).T
     flows = [_cleaned(flow.value) * quantity for flow in m.shipped.values()]
     return Equilibrium(
         case,
-        pd.DataFrame(table, regions.copy(), columns.copy()),
-        pd.Series(np.array(flows), routes.view()),
+        pd.DataFrame(table, regions, columns),
+        pd.Series(np.array(flows), routes),
         has_ties,
-        tuple(declared.values()),
+        tuple(replace(one, unit=units.label(one.unit), values=values) for one, values in declared.values()),
         tuple(books.faults(m, case, value, quantity * price)),
     )
 

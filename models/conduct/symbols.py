@@ -91,7 +91,7 @@ def set_policy(m: Model, market: Market) -> None:
     for one in LEVERS:
         symbol = m.component(one.name)
         if one.name in in_data:
-            symbol.store_values(in_data[one.name])
+            symbol.store_values(in_data[one.name], check=False)
             continue
         values = market.levers.get(one.name) or lever_values(one, market.names)
         scale = market.units.scale_of(one.name, one.unit, market.counted_in) if any(values.values()) else 1.0
@@ -102,9 +102,9 @@ def set_structure(m: Model, case: Case, differentials: Mapping[str, float]) -> N
     coalitions = case.structure.coalitions
     player = {i: members[0] for members in coalitions for i in members}
     pool = {i: i if case.pooling == "own" else player.get(i, i) for i in m.regions}
-    m.member.store_values({(i, p): float(player.get(i) == p) for i, p in m.memberships})
-    m.conjecture.store_values({key: case.conjectures.get(key, 0.0) for key in m.conjecture})
-    m.pooled_with.store_values({(i, k): float(pool[i] == pool[k]) for i, k in m.partners})
+    m.member.store_values({(i, p): float(player.get(i) == p) for i, p in m.memberships}, check=False)
+    m.conjecture.store_values({key: case.conjectures.get(key, 0.0) for key in m.conjecture}, check=False)
+    m.pooled_with.store_values({(i, k): float(pool[i] == pool[k]) for i, k in m.partners}, check=False)
     m.differential.store_values({i: differentials.get(i, 0.0) for i in m.regions})
 
 

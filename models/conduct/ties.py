@@ -8,45 +8,36 @@ still tied as evenly as possible.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable
 
+import numpy as np
 import pyomo.environ as pyo
 
 from milkshed.algebra import Model
 from milkshed.models.conduct.market import FLUID, OVER_QUOTA, WITHIN_QUOTA
-from milkshed.solving.residual import Evaluator, margins
-from milkshed.solving.system import System
+from milkshed.models.conduct.present import Present
 
 Route = tuple[str, str, str]
 Ends = dict[Route, tuple[Hashable, Hashable]]  # the two totals that a route counts toward: its board's and its buyer's
 Limits = dict[Hashable, tuple[float | None, float | None]]
 
 NEGLIGIBLE = 1e-9
+LONGEST_CYCLE = 40  # routes; among more there is hardly ever just one
 
 
 class Ties:
     """The ties in a model's current solution. Margins are read from the model's own equations."""
 
     def __init__(self, m: Model) -> None:
-        self.m = m
-        self.system = System(m)
-        self.value = Evaluator()  # at the point that `choose` left, so that what follows need not evaluate it again
+        self.m, self.present = m, Present(m)
+        self.margins, self._load = self.present.margins, self.present.load
         self._routes = dict(m.shipped.items())
 
     def choose(self, solve: Callable[[Model], object]) -> list[Route]:
         """Load the prices and the plan that the rule picks, at the current supplies. Returns the tied routes."""
-        self.value = Evaluator()
+        self.present.refresh()
         self._choose_prices()
         return self._choose_flows(solve)
-
-    def margins(self, variables: Mapping[Any, Any]) -> dict[Any, float]:
-        return margins(self.system, variables, self.value)
-
-    def _load(self, variable: Any, values: Mapping[Any, float]) -> None:
-        if values:
-            variable.set_values(values, skip_validation=True)
-            self.value = Evaluator()
 
     def _choose_prices(self) -> None:
         """Where nothing is traded a range of prices is an equilibrium. Take the worth of the first unit."""
@@ -71,11 +62,10 @@ class Ties:
         if not ends:
             return []
         before = {route: m.shipped[route].value for route in ends}
-        plan = _plan(before, ends, slack)
-        solve(plan)
-        chosen = {
-            route: flow if flow > NEGLIGIBLE / 1000 else 0.0 for route, flow in plan.flow.extract_values().items()
-        }
+        if (best := _round_one_cycle(before, ends, slack)) is None:
+            solve(plan := _plan(before, ends, slack))
+            best = plan.flow.extract_values()
+        chosen = {route: flow if flow > NEGLIGIBLE / 1000 else 0.0 for route, flow in best.items()}
         self._load(m.shipped, chosen)
         after = self.margins({route: m.shipped[route] for route in ends})
         if any(abs(after[route] - gaps[route]) > 100 * NEGLIGIBLE for route in ends):
@@ -128,9 +118,35 @@ def _plan(flows: dict[Route, float], ends: Ends, slack: Limits) -> Model:
             plan.totals.add(planned >= now - fall)
         elif rise is not None:
             plan.totals.add(planned <= now + rise)
+    penalties = _penalties(flows)
+    plan.rule = pyo.Objective(expr=sum(penalties[route] * flow + flow**2 / 2 for route, flow in plan.flow.items()))
+    return plan
+
+
+def _penalties(flows: dict[Route, float]) -> dict[Route, float]:
+    """The rule minimises these times the flows, plus half the flows' squares."""
     # A unit moved round any cycle changes the squares by less than this weight, so they only break remaining ties.
     weight = 1 + 2 * sum(flows.values())
-    away = sum(plan.flow[i, outlet, j] for i, outlet, j in ends if i != j)
-    own_quota = sum(plan.flow[i, outlet, j] for i, outlet, j in ends if i == j and outlet == WITHIN_QUOTA)
-    plan.rule = pyo.Objective(expr=weight * (away - own_quota) + sum(flow**2 for flow in plan.flow.values()) / 2)
-    return plan
+    return {(i, outlet, j): weight * (1 if i != j else -(outlet == WITHIN_QUOTA)) for i, outlet, j in flows}
+
+
+def _round_one_cycle(flows: dict[Route, float], ends: Ends, slack: Limits) -> dict[Route, float] | None:
+    """The optimum of `_plan` if milk can move in only one way, as is usual. That needs no solver."""
+    if len(ends) > LONGEST_CYCLE:
+        return None
+    totals = list(dict.fromkeys(total for pair in ends.values() for total in pair))
+    counts = np.array([[total in pair for pair in ends.values()] for total in totals], dtype=float)
+    fixed = counts[[total not in slack for total in totals]]
+    strengths, directions = np.linalg.eigh(fixed.T @ fixed)
+    if (strengths < 1e-9).sum() != 1:
+        return None
+    way = np.round(directions[:, 0] / np.abs(directions[:, 0]).max())  # 1 where milk is added, and -1 where it is taken
+    now = np.maximum(list(flows.values()), 0.0)
+    limits = list(zip(way, now, strict=True))  # for each: step x change >= -room
+    for total, change in zip(totals, counts @ way, strict=True):
+        fall, rise = slack.get(total, (None, None))
+        limits += [(sign * change, room) for sign, room in ((1, fall), (-1, rise)) if room is not None]
+    least = max((-room / change for change, room in limits if change > 0), default=-np.inf)
+    most = min((-room / change for change, room in limits if change < 0), default=np.inf)
+    step = np.clip(-way @ (now + list(_penalties(flows).values())) / (way @ way), least, most)
+    return dict(zip(flows, (now + step * way).tolist(), strict=True))

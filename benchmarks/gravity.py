@@ -1,4 +1,4 @@
-"""The one-nest baseline of 50 regions against USITC's gegravity, and the time for 11 goods."""
+"""The one-nest baseline of 50 regions against USITC's gegravity, and 11 goods against the imports."""
 
 import os
 import warnings
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measure import median_seconds, run_python, target
+from measure import IMPORTS_ONLY, median_seconds, run_python, target
 
 from milkshed import solve
 from milkshed.models.gravity.calibration import Accounts
@@ -66,13 +66,19 @@ def main() -> int:
     ours = median_seconds(lambda: with_milkshed(data), repeats=5)
     theirs = median_seconds(lambda: with_gegravity(data), repeats=5)
     print(f"One nest, 50 regions, model building included: Milkshed {ours:.2f} s, gegravity {theirs:.2f} s")
-    met = target("Milkshed's time over gegravity's", ours / theirs, at_most=1)
+    met = target("Milkshed's time over gegravity's", ours / theirs, at_most=0.4)
 
     print(f"The default run, 2 goods: {run_python(['runners/state_trade.py']).seconds:.1f} s")
     accounts = Path(os.environ.get("MILKSHED_REFERENCE", ""), "gravity", "us2017")
     if accounts.is_dir():
-        run = run_python(["runners/state_trade.py", "--data", str(accounts.resolve())])
-        print(f"All 11 goods on the authors' accounts: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
+        command = ["runners/state_trade.py", "--data", str(accounts.resolve())]
+        imports, run = run_python(IMPORTS_ONLY, repeats=5), run_python(command, repeats=3)
+        alone = run_python([*command, "--workers", "1"])
+        print(
+            f"All 11 goods on the authors' accounts: {run.seconds:.1f} s, or {alone.seconds:.1f} s and "
+            f"{alone.megabytes:.0f} MB in one process. The imports: {imports.seconds:.2f} s"
+        )
+        met &= target("The 11 goods over the imports", run.seconds / imports.seconds, at_most=6)
     else:
         print("All 11 goods: not timed. Set MILKSHED_REFERENCE to the folder that holds the authors' accounts.")
     return 0 if met else 1

@@ -1,10 +1,10 @@
 """State exports, imports and interstate trade by gravity, and each state's exposure to a shock."""
 
-from milkshed.common.progress import progress
 from milkshed.data.gravity import SOYBEANS_AND_WHEAT, load
 from milkshed.data.gravity.loader import YEAR, source_of_year
 from milkshed.experiment import Flag, experiment
-from milkshed.models.gravity.equilibria import audit_good, study_good
+from milkshed.models.gravity.calibration import Accounts
+from milkshed.models.gravity.equilibria import Study, audit_good, study_good
 from milkshed.models.gravity.levers import ELASTICITIES, PARAMETERS, SHOCK_ELASTICITIES
 from milkshed.models.gravity.parameters import by_good, elasticity_ranges, read_shocks
 from milkshed.reports.gravity.summary import summarise
@@ -40,10 +40,11 @@ def run(job: Job, rescale_absorption: bool) -> Result:
     elasticities = by_good(ELASTICITIES, job.settings, data.goods)
     shocks = read_shocks(job.settings, data.goods, elasticities)
     ranges = elasticity_ranges(job.settings, data.goods) if shocks else {}
-    studies = [
-        study_good(one, elasticities[one.good], job.solve, shocks.get(one.good), None, ranges.get(one.good, ()))
-        for one in (progress(data.goods, "Goods") if len(data.goods) > 4 else data.goods)
-    ]
+
+    def study(job: Job, one: Accounts) -> Study:
+        return study_good(one, elasticities[one.good], job.solve, shocks.get(one.good), None, ranges.get(one.good, ()))
+
+    studies = job.each(study, data.goods, "Goods")
     about = data.provenance
     return summarise(
         studies,

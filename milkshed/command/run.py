@@ -91,6 +91,7 @@ def _run(experiment: Procedure, given: Namespace) -> int:
     if inspection.is_wanted and (given.sweep or given.compare):
         raise InputError("--check, --listing and --export look at one solve. Leave out --sweep and --compare.")
     job.before_solve, job.after_solve = inspection.before_solve, inspection.after_solve
+    job.is_watched = inspection.is_wanted
     try:
         with contextlib.redirect_stdout(sys.stderr):  # Pyomo logs to standard output, which is for the tables
             result = experiment.perform(

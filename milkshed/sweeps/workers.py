@@ -1,6 +1,8 @@
 """Sending batches of work to this machine's cores or to a Dask cluster. Each yields results as they finish."""
 
 import contextlib
+import gc
+import itertools
 import logging
 import os
 import signal
@@ -12,6 +14,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from milkshed.errors import InputError
+
+MOST_FORKS = 8
 
 
 class WorkersLostError(Exception):
@@ -35,6 +39,51 @@ def on_cores(workers: int | None, work: Callable[[Any], Any], batches: Sequence[
             yield from finished
     except BrokenProcessPool:
         raise WorkersLostError("A worker process died, perhaps short of memory. Use fewer --workers.") from None
+
+
+_forked_work: Callable[[int], Any] | None = None  # forks inherit it, so it need not pickle
+
+
+def on_forks(workers: int | None, work: Callable[[int], Any], count: int) -> Iterator[Any]:
+    """`work(0)`, `work(1)` and so on, in order, from copies of this process, which have nothing to import.
+
+    What could not be done there comes back as None, for the caller to do itself and so to meet the error. That is
+    everything on one core, and wherever forking is unsafe: off Linux, or beside other threads.
+    """
+    global _forked_work
+    is_safe = sys.platform == "linux" and threading.active_count() == 1
+    if not is_safe or (size := min(workers or len(os.sched_getaffinity(0)), count, MOST_FORKS)) < 2:
+        return itertools.repeat(None, count)
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    def results() -> Iterator[Any]:
+        try:
+            for future in futures:
+                yield None if future.exception() else future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    try:
+        _forked_work = work
+        pool = ProcessPoolExecutor(size, get_context("fork"), initializer=_start_fork, initargs=(os.getpid(),))
+        with _starting_quiet_workers():
+            futures = [pool.submit(_do_forked, position) for position in range(count)]
+    except (OSError, RuntimeError):  # a system that allows no more processes, or no semaphores
+        return itertools.repeat(None, count)
+    finally:
+        _forked_work = None
+    return results()
+
+
+def _start_fork(parent: int) -> None:
+    gc.freeze()  # a scan of the parent's objects would copy all of its memory
+    _end_with(parent)
+
+
+def _do_forked(position: int) -> Any:
+    assert _forked_work is not None
+    return _forked_work(position)
 
 
 @contextlib.contextmanager

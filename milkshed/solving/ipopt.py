@@ -3,6 +3,7 @@
 import contextlib
 import io
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import casadi as ca
@@ -16,6 +17,9 @@ from milkshed.solving.optimality import Branch
 from milkshed.solving.solution import Attempt, Vector
 
 _SETUP_FAILURES = ("Invalid_Option", "Unrecoverable_Exception", "Internal_Error")
+# Ipopt pushes its start well off the bounds, and takes dozens of steps to come back. One this near is left in place.
+NEAR = 1e-8
+WARM_OPTIONS = {"mu_init": 1e-11, "bound_mult_init_method": "mu-based", "bound_push": 1e-11, "bound_frac": 1e-11}
 
 
 class Ipopt:
@@ -50,7 +54,9 @@ class Ipopt:
         lowers, uppers = (np.flatnonzero(np.isfinite(bound)) for bound in (numbers.pair_lower, numbers.pair_upper))
         general = np.flatnonzero(compiled.pair_columns < 0)
         key = (form.name, lowers.tobytes(), uppers.tobytes())
-        solver = self._built(compiled, key, lambda: _Reformulation(compiled, form, lowers, uppers, general))
+        is_near = form is PRODUCTS and not compiled.has_objective and compiled.violation(x, numbers) <= NEAR
+        reformulate = partial(_Reformulation, compiled, form, lowers, uppers, general)
+        solver = self._built(compiled, key, reformulate, WARM_OPTIONS if is_near else {})
 
         terms, _ = compiled.evaluate(x, numbers.p)
         level, margin = terms[compiled.levels], terms[compiled.margins]
@@ -95,11 +101,12 @@ class Ipopt:
         idle[compiled.equations] = False
         return np.where(idle, sign * np.inf, bound)
 
-    def _built(self, compiled: Compiled, key: Any, reformulate: Any) -> Any:
-        key = ("ipopt", key, repr(sorted(self.options.items())))
+    def _built(self, compiled: Compiled, key: Any, reformulate: Any, defaults: Mapping[str, Any] | None = None) -> Any:
+        options = {**(defaults or {}), **self.options}
+        key = ("ipopt", key, repr(sorted(options.items())))
         if key not in compiled.built:
             try:
-                compiled.built[key] = reformulate().solver(self.options)
+                compiled.built[key] = reformulate().solver(options)
             except (RuntimeError, NotImplementedError):
                 self.check_options()
                 raise

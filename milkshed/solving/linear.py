@@ -84,7 +84,7 @@ class SparseLU:
         return _if_finite(solution)
 
     def estimate(self, entries: Vector, right: Vector) -> Vector | None:
-        """For a step that need not be exact: in the kept order, and with hardly any pivoting. It takes half the time."""
+        """For a step that need not be exact: in the kept order, with hardly any pivoting, in half the time."""
         if self._matrix is None:
             return self.solve(entries, right)
         solution = np.empty(right.size)

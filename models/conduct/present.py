@@ -1,4 +1,4 @@
-"""The model's own equations at the variables' present values, evaluated once for the ties, the checks and the results."""
+"""The model's equations at the present values, evaluated once for the ties, the checks and the results."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -130,6 +130,8 @@ def solve_measured(
     # An interior-point solver leaves even a good start, and in a hard case it may not find its way back.
     is_hard = wide is not None and not is_easy
     if not is_hard:
+        if is_easy:
+            approach(m)  # the nodes have moved
         try:
             solve(m, label)
         except SolveError as error:

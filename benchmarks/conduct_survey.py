@@ -55,7 +55,8 @@ def unpack_release(folder: Path) -> None:
 
 
 def main() -> int:
-    seconds, answers = {"then": 0.0, "now": 0.0}, {"then": [], "now": []}
+    seconds = {"then": 0.0, "now": 0.0}
+    answers: dict[str, list[float]] = {"then": [], "now": []}
     with tempfile.TemporaryDirectory() as folder:
         unpack_release(Path(folder))
         for seed in SEEDS:

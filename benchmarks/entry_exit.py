@@ -59,7 +59,7 @@ def main() -> int:
     gap = float(np.abs(np.subtract(our_points, their_points)).max())
     print(f"Both scenarios, seconds: Milkshed {ours:.2f}, through NL files {theirs:.2f}")
     agree = target("Largest difference between their exit points, in millionths", 1e6 * gap, at_most=1)
-    return 0 if target("Times faster than through NL files", theirs / ours, at_least=3) and agree else 1
+    return 0 if target("Times faster than through NL files", theirs / ours, at_least=8) and agree else 1
 
 
 if __name__ == "__main__":

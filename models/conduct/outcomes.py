@@ -100,7 +100,7 @@ def read_equilibrium(
     declared = {}
     for outcome in declared_outcomes(m, value):
         scale = units.scale_of(outcome.name, outcome.unit, scales)
-        values = outcome.values if isinstance(outcome.values, dict) else {"": outcome.values}
+        values = outcome.values if isinstance(outcome.values, Mapping) else {"": outcome.values}
         converted = {key: _cleaned(number) * scale for key, number in values.items()}
         declared[outcome.name] = outcome, converted
     regions, columns, routes = _labels(tuple(m.regions))

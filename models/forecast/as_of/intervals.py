@@ -42,7 +42,7 @@ class PastErrors:
 
     def _quarterly_reach(self, coverage: float) -> np.ndarray:
         reach = order_statistic(self.quarters, coverage, self.otherwise.reach(coverage))
-        whole = dict(zip(MONTHLY, self.published.reshape(HORIZON, 3, -1).all(axis=1).T, strict=True))
+        whole = dict(zip(MONTHLY, np.all(self.published.reshape(HORIZON, 3, -1), axis=1).T, strict=True))
         whole["PPC"] = whole["MILK"] & whole["COW"]
         for name in (*MONTH_LAGS, "PPC"):  # not the product prices, as AMS weighs their weeks by sales
             reach[whole[name], FORECAST.index(name)] = 0

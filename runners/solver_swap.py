@@ -33,7 +33,7 @@ def run(job: Job, models: list[str] | None, solvers: list[str] | None, forms: li
     Each model runs whole under each solver. The disagreement is the largest difference from the first solver in any
     reported value, relative to the larger of 1 and that value. A failure is a row of the table.
     """
-    named = [job.solver.name] if job.solver_is_named else []
+    named = [job.solver.name] if job.solver.name else []
     solvers = list(dict.fromkeys([*(solvers or []), *named])) or [name for name in ROUTES if ROUTES[name].version()]
     extra_forms = [] if forms is None else forms or list(FORMS)
     ways = [(solver, form) for solver in solvers for form in (job.solver.form, *extra_forms)]

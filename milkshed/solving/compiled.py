@@ -21,7 +21,7 @@ from milkshed.errors import SolveError
 from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.residual import Evaluator
 from milkshed.solving.solution import Vector
-from milkshed.solving.system import System, is_variable, require_model
+from milkshed.solving.system import Pair, Row, System, is_variable, require_model
 from milkshed.solving.translate import Graph
 from milkshed.solving.units import shares
 
@@ -73,7 +73,8 @@ class Compiled:
         self.rows, self.levels, self.margins = slice(0, rows), slice(rows, rows + pairs), slice(rows + pairs, None)
         self.evaluate = NumpyFunction(ca.Function("terms", [self.x, self.p], [self.terms, self.cost]))
         if any(ca.depends_on(limit, self.x) for limit in limits):
-            ends = zip([*system.rows * 2, *system.pairs * 2], ca.vertsplit(ca.vertcat(*limits)), strict=True)
+            bounded: list[Row | Pair] = [*system.rows * 2, *system.pairs * 2]
+            ends = zip(bounded, ca.vertsplit(ca.vertcat(*limits)), strict=True)
             moving = next(statement.component.name for statement, end in ends if ca.depends_on(end, self.x))
             raise SolveError(f"{moving} has a variable in a bound. Fix it, or write two inequalities.")
         self._limits = NumpyFunction(ca.Function("limits", [self.x, self.p], limits))

@@ -14,6 +14,7 @@ from milkshed.solving.search import Search
 from milkshed.solving.solution import TOLERANCE, Vector
 from milkshed.solving.stages import Candidate
 from milkshed.solving.structure import surplus, why_not_square
+from milkshed.solving.system import Pair, Row
 
 
 def explanation(search: Search, refused: list[Candidate]) -> str:
@@ -48,7 +49,7 @@ def explanation(search: Search, refused: list[Candidate]) -> str:
 
 def not_holding(compiled: Compiled, numbers: Numbers, x: Vector) -> list[Violation]:
     """The violations at the loaded point x that are more than TOLERANCE of their own terms, the worst first."""
-    statements = [*compiled.system.rows, *compiled.system.pairs]
+    statements: list[Row | Pair] = [*compiled.system.rows, *compiled.system.pairs]
     with np.errstate(all="ignore"):
         share = dict(zip((id(one.component) for one in statements), compiled.shares(x, numbers).tolist(), strict=True))
     found = violations(compiled.system, compiled.variables)

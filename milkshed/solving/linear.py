@@ -22,7 +22,7 @@ class Pattern:
         self.size, self.rows, self.columns = size, places % size, places // size
         self.starts = np.searchsorted(self.columns, np.arange(size + 1))
 
-    def assembled(self, entries: Vector) -> Vector:
+    def assembled(self, entries: Vector) -> Any:
         return np.bincount(self._place, entries, self.rows.size)
 
 

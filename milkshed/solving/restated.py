@@ -41,7 +41,11 @@ def natural_units(compiled: Compiled, numbers: Numbers, x: Vector) -> Units:
     terms, is_plain = found.terms, compiled.term_columns >= 0
     terms[:-1][is_plain] = variables[compiled.term_columns[is_plain]]
     terms[-1] = np.nan_to_num(np.abs(gradient) * variables, posinf=0).max() or terms[-1]
-    return Units(*(2.0 ** np.clip(np.round(np.log2(part)), -300, 300) for part in (variables, terms)))
+    return Units(_powers_of_two(variables), _powers_of_two(terms))
+
+
+def _powers_of_two(units: Vector) -> Any:
+    return 2.0 ** np.clip(np.round(np.log2(units)), -300, 300)
 
 
 def is_well_scaled(units: Units) -> bool:

@@ -125,7 +125,7 @@ class Search:
         stages = self._as_written(self._fitted)
         equilibrium_system(stages.compiled).is_reused = self.compiled.last_solved is not None
         if self.name == "newton" and self.options.keys() - {"max_iter"}:
-            self._engine.check_options()  # the other options are for Ipopt, which may never run
+            Ipopt(self.options, self.log).check_options()  # the other options are for Ipopt, which may never run
         if self.degenerate:
             yield stages.by_newton(self._newton_limit, self.log, interior=True, warm=True)
             yield stages.by_newton(self._newton_limit, self.log, interior=True)

@@ -68,7 +68,7 @@ class Sizes:
             given = [values[one] for one in step.arguments], [sizes[one] for one in step.arguments]
             if step.operation == "sum":
                 count = step.results.stop - step.results.start
-                found = [np.bincount(step.owners, part[0], count) for part in given]
+                found: list[Any] = [np.bincount(step.owners, part[0], count) for part in given]
             else:
                 found = list(_value_and_size(step.operation, *given))
             values[step.results], sizes[step.results] = found

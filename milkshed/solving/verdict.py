@@ -66,7 +66,7 @@ class _Binding:
         found = point.slopes[self.entries] * point.z[self.columns] / self.sizes[self.rows]
         return np.where(np.isfinite(found), found, 0.0)
 
-    def _by_row(self, values: Any) -> Vector:
+    def _by_row(self, values: Any) -> Any:
         return np.bincount(self.rows, values, self.count)
 
     def _by_column(self, chosen: Any) -> Any:

@@ -19,7 +19,7 @@ with tempfile.TemporaryDirectory() as folder:
     shutil.copytree(ROOT / "benchmarks", Path(folder) / "benchmarks")
     targets = sys.argv[1:] or ["milkshed", "benchmarks"]
     commands = (
-        [str(Path(sysconfig.get_path("scripts"), "lint-imports")), "--config", CONFIG, "--no-cache"],
+        [str(Path(sysconfig.get_path("scripts"), "lint-imports")), CONFIG, "--no-cache"],
         [sys.executable, "-m", "mypy", "--config-file", CONFIG, "--cache-dir", str(ROOT / ".mypy_cache"), *targets],
     )
     environment = os.environ | {"PYTHONPATH": folder}

@@ -17,17 +17,20 @@ from milkshed.running.job import Job
 from milkshed.solving.catalogue import ROUTES
 from milkshed.solving.forms import FORMS
 
+Names = list[str] | None  # None if the flag is absent
+
 AGREEMENT = 1e-6
 MEASURES = {"Seconds": "seconds", "Iterations": "count", "Residual": "largest", "Disagreement": "relative"}
 FLAGS = (
     Flag("models", "runners to solve, or a word of their names (default: all)", str, many=True),
     Flag("solvers", "solvers to compare (default: those installed)", str, many=True),
     Flag("forms", "also pose each MCP these ways; with no name, all", str, choices=tuple(FORMS), many=True),
+    Flag("scenarios", "solve these built-in scenarios instead; with no name, all", str, many=True),
 )
 
 
 @experiment(None, flags=FLAGS)
-def run(job: Job, models: list[str] | None, solvers: list[str] | None, forms: list[str] | None) -> Result:
+def run(job: Job, models: Names, solvers: Names, forms: Names, scenarios: Names) -> Result:
     """Solver comparison.
 
     Each model runs whole under each solver. The disagreement is the largest difference from the first solver in any
@@ -41,7 +44,7 @@ def run(job: Job, models: list[str] | None, solvers: list[str] | None, forms: li
     rows: dict[tuple[str, ...], dict[str, Any]] = {}
     references: dict[str, pd.DataFrame] = {}
     notes = []
-    plan = [(*case, *way) for case in cases(models) for way in ways]
+    plan = [(*case, *way) for case in cases(models, scenarios) for way in ways]
     for case, runner, arguments, solver, form in progress(plan, "Runs"):
         row = rows[case, solver, form or "default"] = {}
         start = time.perf_counter()
@@ -63,7 +66,7 @@ def run(job: Job, models: list[str] | None, solvers: list[str] | None, forms: li
     return report(pd.DataFrame(rows.values(), index=pd.MultiIndex.from_tuples(rows)), notes)
 
 
-def cases(wanted: list[str] | None) -> Iterator[tuple[str, Experiment, Mapping[str, Any]]]:
+def cases(wanted: Names, scenarios: Names = None) -> Iterator[tuple[str, Experiment, Mapping[str, Any]]]:
     runners = {name: discovery.runner(name) for name in discovery.runner_names()}
     runners = {name.replace("_", "-"): runner for name, runner in runners.items() if runner.cases}
     words = {
@@ -73,10 +76,19 @@ def cases(wanted: list[str] | None) -> Iterator[tuple[str, Experiment, Mapping[s
     for word in wanted or []:
         if not any(fold(word) in known for known in words.values()):
             raise InputError(f"--models: no runner is called '{word}'. {suggest(word, runners)}")
+    runners = {name: runners[name] for name in runners if not wanted or any(fold(w) in words[name] for w in wanted)}
+    built_in = [scenario for runner in runners.values() for scenario in runner.scenarios]
+    for scenario in scenarios or []:
+        if scenario not in built_in:
+            raise InputError(f"--scenarios: these models have no scenario '{scenario}'. {suggest(scenario, built_in)}")
     for name, runner in runners.items():
-        if not wanted or any(fold(word) in words[name] for word in wanted):
+        if scenarios is None:
             for case, arguments in runner.cases.items():
                 yield name + f", {case}" * (len(runner.cases) > 1), runner, arguments
+        else:
+            for scenario in runner.scenarios:
+                if not scenarios or scenario in scenarios:
+                    yield f"{name}, {scenario}", runner, {"scenario": scenario}
 
 
 def disagreement(reference: pd.DataFrame, values: pd.DataFrame) -> float:

@@ -126,6 +126,11 @@ class Compiled:
         return ca.Function("curvature", [self.x, self.p, weight, multipliers], [hessian])
 
     @cached_property
+    def is_quadratic(self) -> bool:
+        """Whether the terms are linear and the cost at most quadratic."""
+        return not any(ca.depends_on(part, self.x) for part in (self.jacobian, ca.jacobian(self.gradient, self.x)))
+
+    @cached_property
     def varies(self) -> Any:
         """Whether each term holds a free variable."""
         return np.bincount(self.entries[0], minlength=self.height) > 0

@@ -27,7 +27,7 @@ def explanation(search: Search, refused: list[Candidate]) -> str:
         how = "only as variables run toward infinity" if unsettled.fault == "drifting" else "where variables still move"
         lines = [f"No {goal} found. The conditions come near to holding {how}: {values}."]
     elif any(one.fault == "peak" for one in refused):
-        lines = ["No optimum found. The solver stopped where the objective is level, but at its worst or on a saddle."]
+        lines = ["No optimum found. The solver stopped where the objective is level, but can still be improved nearby."]
     compiled.load(best.x)
     if worst := not_holding(compiled, search.numbers, best.x):
         lines += ["Furthest from holding:", describe(worst)]

@@ -54,6 +54,9 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
         if log and log_file.exists():
             print(log_file.read_text())
     status, found, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+    if status == highspy.HighsModelStatus.kInfeasible:  # the nearest miss within the bounds shows what is in the way
+        highs.feasibilityRelaxation(-1, -1, 1)
+        found = highs.getSolution()
     return Attempt(
         np.array(found.col_value) if found.value_valid else x,
         highs.modelStatusToString(status),
@@ -64,11 +67,11 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
 
 
 def _coefficients(compiled: Compiled) -> NumpyFunction:
-    hessian = ca.jacobian(compiled.gradient, compiled.x)
-    if compiled.system.pairs or any(ca.depends_on(part, compiled.x) for part in (compiled.jacobian, hessian)):
+    if compiled.system.pairs or not compiled.is_quadratic:
         raise UnsuitedSolverError(
             "HiGHS solves linear and quadratic programmes, and this model has complementarity pairs or nonlinear "
             "equations. Choose ipopt or pounce."
         )
+    hessian = ca.jacobian(compiled.gradient, compiled.x)
     outputs = [compiled.terms, compiled.jacobian, ca.densify(compiled.gradient), ca.tril(hessian)]
     return NumpyFunction(ca.Function("coefficients", [compiled.x, compiled.p], outputs))

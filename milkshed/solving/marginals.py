@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import RangedExpression
+from pyomo.core.base.expression import NamedExpressionData
+from pyomo.core.expr import NegationExpression, RangedExpression, SumExpression
 from pyomo.core.expr.numvalue import is_fixed, is_potentially_variable
 
-from milkshed.algebra import Model
+from milkshed.algebra import Model, Term
 from milkshed.solving.compiled import Compiled, Numbers
 from milkshed.solving.solution import Vector
 from milkshed.solving.stages import Candidate
@@ -16,7 +17,7 @@ from milkshed.solving.translate import deep_recursion
 
 
 def duals(compiled: Compiled, found: Candidate) -> Mapping[Any, float]:
-    """The objective's change per unit rise in each right-hand side: the side with no free variable, if there is one."""
+    """The objective's change per unit rise in each right-hand side."""
     if found.multipliers is None:
         return {}
     if "turned" not in compiled.built:
@@ -27,11 +28,22 @@ def duals(compiled: Compiled, found: Candidate) -> Mapping[Any, float]:
 
 
 def _is_turned(constraint: Any) -> bool:
-    """Pyomo keeps `s >= d` as d - s <= 0 when d is a fixed variable or a named expression, though it is a constant."""
+    """Pyomo keeps `s >= d` as d - s <= 0 if d could hold a variable, and forgets which way round it was written.
+
+    So the right-hand side is taken to be the one with no free variable or, failing that, with the only constant term.
+    """
     if constraint.ctype is not pyo.Constraint or isinstance(constraint.expr, RangedExpression):
         return False
     left, right = constraint.expr.args
-    return is_potentially_variable(left) and is_potentially_variable(right) and is_fixed(left) and not is_fixed(right)
+    if not (is_potentially_variable(left) and is_potentially_variable(right)) or is_fixed(right):
+        return False
+    return is_fixed(left) or (not constraint.equality and _has_constant(left) and not _has_constant(right))
+
+
+def _has_constant(side: Term) -> bool:
+    if isinstance(side, SumExpression | NegationExpression | NamedExpressionData):
+        return any(map(_has_constant, side.args))
+    return is_fixed(side)
 
 
 def _by_row(compiled: Compiled, multipliers: Vector) -> Any:

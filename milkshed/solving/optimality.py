@@ -11,9 +11,7 @@ import numpy as np
 from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.compiled import Compiled, Numbers
 from milkshed.solving.paired import Box, PairedSystem, Point
-from milkshed.solving.solution import TOLERANCE, Attempt, Vector
-
-MOST_FOR_CURVATURE = 500  # variables and constraints, since that test uses dense matrices
+from milkshed.solving.solution import Attempt, Vector
 
 
 @dataclass(frozen=True)
@@ -87,25 +85,3 @@ def optimum_at(compiled: Compiled, numbers: Numbers, attempt: Attempt) -> Point:
     # Solvers differ in the sign of their duals, so none is trusted: the sign that fits the conditions is taken.
     points = [Point(_conditions(compiled), np.append(attempt.x, s * multipliers), numbers.p, box) for s in (1, -1)]
     return min(points, key=lambda point: np.abs(point.gaps).sum())
-
-
-def curves_down(point: Point, size: int) -> bool:
-    """Whether the cost falls along some direction that keeps every binding constraint: a peak or a saddle."""
-    system, box, count = point.system, point.box, point.system.count
-    in_hessian = (system.rows >= count) & (system.rows < count + size) & (system.columns < size)
-    if count > MOST_FOR_CURVATURE or not point.slopes[in_hessian].any():
-        return False
-    units, matrix = point.units, np.zeros((2 * count, count))
-    matrix[system.rows, system.columns] = np.nan_to_num(point.slopes, posinf=0, neginf=0)
-    matrix = matrix[:, :size] * units.variables[:size]
-    hessian = matrix[count : count + size] * units.variables[:size, None]
-    # Each variable's own curvature is its yardstick, so that a small part of the objective counts like a large one.
-    balance = 1 / np.sqrt(np.where((largest := np.abs(hessian).max(axis=1)) > 0, largest, largest.max()))
-    hessian *= balance * balance[:, None]
-    if np.linalg.eigvalsh(hessian)[0] > -1e-6:
-        return False
-    binds = np.minimum(point.level - box.lower, box.upper - point.level) <= TOLERANCE * units.terms[:count]
-    held = np.vstack([matrix[:count][binds] * balance, np.zeros(size)])
-    _, strengths, directions = np.linalg.svd(held / (np.linalg.norm(held, axis=1, keepdims=True) + 1e-300))
-    free = directions[(strengths > 1e-12).sum() :]
-    return bool(np.linalg.eigvalsh(free @ hessian @ free.T).min(initial=0.0) < -1e-6)

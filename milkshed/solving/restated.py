@@ -40,7 +40,7 @@ def natural_units(compiled: Compiled, numbers: Numbers, x: Vector) -> Units:
     variables = np.minimum(found.variables, np.where(upper > lower, np.maximum(np.abs(lower), np.abs(upper)), np.inf))
     terms, is_plain = found.terms, compiled.term_columns >= 0
     terms[:-1][is_plain] = variables[compiled.term_columns[is_plain]]
-    terms[-1] = np.nan_to_num(np.abs(gradient) * variables, posinf=0).max() or terms[-1]
+    terms[-1] = np.nan_to_num(np.abs(gradient) * variables, posinf=0).max(initial=0.0) or terms[-1]
     return Units(_powers_of_two(variables), _powers_of_two(terms))
 
 

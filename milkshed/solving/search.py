@@ -51,6 +51,19 @@ class Search:
         self._fitted = self.nearest
 
     def candidates(self) -> Iterator[Candidate]:
+        yield from self._in_order()
+        if self.aside and not self.compiled.has_objective:
+            yield from self._with_other_spares()
+
+    def _with_other_spares(self) -> Iterator[Candidate]:
+        """The equations that were kept may have several roots, of which only one suits those set aside."""
+        first = self.aside
+        self.aside, _ = spare_statements(self.compiled, self.numbers, self.start, keep=first)
+        if set(map(id, self.aside)) != set(map(id, first)):
+            yield next(self._in_order())
+        self.aside = first
+
+    def _in_order(self) -> Iterator[Candidate]:
         compiled, name, size = self.compiled, self.name, self.start.size
         if name == "highs":
             yield from self._by_highs()

@@ -56,9 +56,8 @@ class Solver:
             raise
         redundant = tuple(statement.name for statement in search.aside)
         if redundant and compiled.last_solved is None:
-            warnings.warn(
-                f"Set aside as redundant, and found to hold at the solution: {some(redundant)}.", stacklevel=3
-            )
+            message = f"Set aside as redundant, and found to hold at the solution: {some(redundant)}."
+            warnings.warn(message, stacklevel=4)  # the line that called `solve`
         compiled.last_solved = found.x, search.numbers.p
         seconds = time.perf_counter() - start
         return Solution(found.solver, found.residual, seconds, tuple(search.record), duals(compiled, found), redundant)

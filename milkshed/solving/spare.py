@@ -1,5 +1,6 @@
 """Finding the equations that the others imply, such as Walras's, so that they can be set aside and checked."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,13 @@ MOST_STEPS = 40
 MOST_DEPENDENT = 200
 
 
-def spare_statements(compiled: Compiled, numbers: Numbers, x: Vector) -> tuple[list[Any], Vector]:
+def spare_statements(
+    compiled: Compiled, numbers: Numbers, x: Vector, keep: Collection[Any] = ()
+) -> tuple[list[Any], Vector]:
     """The equations and pairs to set aside, and the point near a solution at which they depend on the others.
 
     Walras's law makes rows of the Jacobian dependent only at a solution, so least squares first approaches one.
+    Those in `keep` are set aside only if no others will do.
     """
     from scipy.linalg import qr
 
@@ -41,6 +45,7 @@ def spare_statements(compiled: Compiled, numbers: Numbers, x: Vector) -> tuple[l
     # Other things equal, an equation goes before a pair, and a later one before an earlier.
     preference = np.linspace(1, 1.01, len(statements))
     preference[equations:] *= 0 if compiled.has_objective else 1e-2
+    preference[np.isin(list(map(id, statements)), list(map(id, keep)))] *= 1e-4
     basis, strengths, _ = np.linalg.svd(dependencies, full_matrices=False)
     basis = basis[:, : max(surplus, (strengths > 1e-3).sum())]
     triangle, order = (

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from milkshed.solving.compiled import Compiled, Numbers
+from milkshed.solving.downhill import downhill
 from milkshed.solving.forms import PENALTY_LOOSENESS, PRODUCTS, Form
 from milkshed.solving.interior import follow_path
 from milkshed.solving.newton import EXACT, newton
-from milkshed.solving.optimality import branch_at, curves_down, optimum_at
+from milkshed.solving.optimality import branch_at, optimum_at
 from milkshed.solving.paired import equilibrium_at
 from milkshed.solving.polish import settle
 from milkshed.solving.restated import Restated
@@ -24,8 +25,10 @@ from milkshed.solving.verdict import ROUNDING, Verdict
 # A polish only sharpens a solver's answer. If it must move further than this share of the largest variable, the solver
 # did not find the solution, and the point is refused rather than credited to it.
 POLISH_REACH = 1e-2
+SAME_COST = 1e-7  # or, with an objective, it may move any distance that changes that by less than this share
 NEAR_ENOUGH = 1e-4
 SHOCK_STEPS = 8
+MOST_DESCENTS = 5
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Candidate:
     fault: str  # as in Verdict, or "peak"; none for a solution
     variables: Any = ()  # the columns of those that are moving or drifting
     was_claimed: bool = False
+    below: Vector | None = None  # for a peak: a start that is lower, in the solver's units
 
 
 class Stages:
@@ -95,7 +99,13 @@ class Stages:
             return not found[0].fault
 
         attempt = self._solve_form(engine, form, self.start, is_enough=is_enough)
-        return found[0] if self._record[-1].form == "polish" else self.polished(engine.name, attempt)
+        candidate = found[0] if self._record[-1].form == "polish" else self.polished(engine.name, attempt)
+        for _ in range(MOST_DESCENTS):
+            if candidate.below is None:
+                break
+            lower = self.polished(engine.name, self._solve_form(engine, form, candidate.below, ", restarted below"))
+            candidate = replace(candidate, below=None) if lower.fault == "off" else lower
+        return candidate
 
     def start_itself(self, solver: str) -> Iterator[Candidate]:
         """An interior-point method leaves its start, and on a stiff model may not find the way back."""
@@ -165,18 +175,26 @@ class Stages:
 
         point, steps = newton(found, exact=self._exact)
         verdict, more = settle(point if is_near(point.z) else found, keep_to=is_near)
-        status = "stalled" if verdict.fault else "converged"
+        if verdict.fault and compiled.has_objective and attempt.converged:
+            further, most = settle(found)
+            if not further.fault and self._is_as_good(attempt.x, further.point.z[:size]):
+                verdict, more = further, more + most
+        status, below = "stalled" if verdict.fault else "converged", None
         if verdict.fault and not is_near(point.z):
             status = "refused: too far from the solver's point"
-        elif (
-            not verdict.fault
-            and compiled.has_objective
-            and not compiled.system.pairs
-            and curves_down(verdict.point, size)
-        ):
+        elif not verdict.fault and compiled.has_objective and not compiled.system.pairs:
+            below = downhill(compiled, self.numbers, verdict.point)
+        if below is not None:
             verdict, status = replace(verdict, fault="peak"), "refused: a peak or a saddle"
         self._keep("newton", "polish", Attempt(point.z, status, False, steps + more), verdict.point.residual, began)
-        return replace(self._candidate(solver, verdict), was_claimed=attempt.converged)
+        return replace(self._candidate(solver, verdict), was_claimed=attempt.converged, below=below)
+
+    def _is_as_good(self, claimed: Vector, optimum: Vector) -> bool:
+        """No solver can place what hardly counts, such as the last periods of a long discounted horizon."""
+        compiled, p = self.compiled, self.numbers.p
+        gap = abs(compiled.evaluate(claimed, p)[1][0] - compiled.evaluate(optimum, p)[1][0])
+        is_feasible = compiled.shares(claimed, self.numbers).max(initial=0.0) <= NEAR_ENOUGH
+        return bool(is_feasible and gap <= SAME_COST * compiled.sizes.of_terms(optimum, p)[-1])
 
     def _keep(self, solver: str, form: str, attempt: Attempt, residual: float, began: float) -> None:
         form += self._note * (form != "polish")

@@ -124,6 +124,9 @@ def other_starts(compiled: Compiled, numbers: Numbers, x: Vector) -> dict[str, V
         moved = [x + sign * share * np.where(x == 0, unit, np.abs(x)) for unit in units]
         moved = [np.clip(one, (x + lower) / 2, (x + upper) / 2) for one in moved]
         starts[where] = min(moved, key=lambda one: compiled.shares(one, numbers).sum())
+    # Far out, an equation can fade toward zero and draw every method further out.
+    scaled = (np.clip(factor * x, lower, upper) for factor in np.geomspace(1e-6, 0.5, 40))
+    starts["nearer zero"] = min(scaled, key=lambda one: compiled.shares(one, numbers).sum().round(9))
     return {
         where: one for where, one in starts.items() if (one != x).any() and compiled.violation(one, numbers) < np.inf
     }

@@ -16,7 +16,8 @@ from milkshed.algebra import Model, Term
 from milkshed.errors import SolveError
 
 INFINITY = float("inf")
-_UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, Complementarity}
+_STATED = {pyo.Constraint, pyo.Objective, Complementarity}
+_UNDERSTOOD = {pyo.Block, pyo.Suffix, *_STATED}
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,14 +180,13 @@ def _statements(model: Model) -> list[Any]:
     """Pyomo's expressions are immutable, so an edit always puts a new object in this list."""
     found: list[Any] = []
     for component in model.component_objects(active=True):
+        found.append(component if component.ctype in _STATED else component.ctype)
         if component.ctype is pyo.Constraint:
             found += [data._expr for data in component._data.values() if data._active]
         elif component.ctype is Complementarity:
             found += [data._args for data in component._data.values() if data._active]
         elif component.ctype is pyo.Objective:
             found += [part for data in component.values() if data.active for part in (data.expr, data.sense)]
-        else:
-            found.append(component.ctype)
     return found
 
 

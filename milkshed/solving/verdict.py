@@ -35,6 +35,8 @@ class Verdict:
 def judge(point: Point) -> Verdict:
     if not (point.shares <= TOLERANCE).all():
         return Verdict(point, "off")
+    if not np.isfinite(point.z).all():
+        return Verdict(point, "drifting", np.flatnonzero(~np.isfinite(point.z)))
     binding = _Binding(point)
     if (drifting := binding.drifting()).size:
         return Verdict(point, "drifting", drifting)
@@ -133,10 +135,12 @@ class _Binding:
             return self._shares(self.point.at(np.where(unknowns, factor * self.point.z, self.point.z)))[rows]
 
         grip = self._by_row(np.abs(self.elasticities) * unknowns[self.columns])
-        if grip.max() < FAINT:  # the usual case, and a cheap one: they are only noise around zero
-            nearer = self.point.at(np.where(unknowns, 0.1 ** (2 ** (reach - 1)) * self.point.z, self.point.z))
-            if (np.abs(nearer.sides[self.sides] - self.targets) <= TOLERANCE * self.sizes)[rows].all():
-                return False
+        if grip.max() < FAINT and (scaled(0.1 ** (2 ** (reach - 1))) <= TOLERANCE).all():
+            return False  # the usual case: they are only noise around zero
         if not (scaled(2.0) <= (5 * ROUNDING + 2 * self.off + FAINT * grip)[rows]).all():
+            return False
+        # Prices without a numeraire hold all along their ray, until the first of them meets its bound.
+        least = np.max(self.point.box.floor / self.point.z, where=unknowns & (self.point.z > 0), initial=0.0)
+        if 0 < least < 1e-3 and (scaled(least) <= (5 * ROUNDING + 2 * self.off)[rows]).all():
             return False
         return any((scaled(0.1 ** (2**power)) > 100 * TOLERANCE).any() for power in reversed(range(reach)))

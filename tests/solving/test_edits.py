@@ -71,3 +71,15 @@ def test_a_re_solve_equals_the_solve_of_a_fresh_copy(optimise, solver, edits):
         for model in (m, fresh):
             milkshed.solve(model, solver)
         assert [m.q.value, m.p.value] == approx([fresh.q.value, fresh.p.value], abs=1e-9)
+
+
+def test_a_twin_of_a_constraint_gets_its_own_dual():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var()
+    m.cost, m.first = pyo.Objective(expr=3 * m.x), pyo.Constraint(expr=m.x >= 2)
+    m.second = pyo.Constraint(expr=m.first.expr)
+    m.second.deactivate()
+    milkshed.solve(m)
+    m.first.deactivate()
+    m.second.activate()
+    assert milkshed.solve(m).duals[m.second] == approx(3)

@@ -51,6 +51,20 @@ def test_a_dual_is_the_slope_in_the_right_hand_side_however_it_is_written(sense,
     assert milkshed.solve(m, "highs").duals[m.meet] == approx(expected) == 4 * int(sense)
 
 
+@pytest.mark.parametrize(
+    ("written", "sign"),
+    [
+        (lambda x, need: x[0] + x[1] >= need - x[2], 1),
+        (lambda x, need: x[2] <= x[1] + x[0] + 2 * x[2] - need, -1),
+    ],
+)
+def test_with_variables_on_both_sides_the_constant_marks_the_right_hand_side(written, sign):
+    m = purchase(pyo.minimize)
+    m.meet = pyo.Constraint(expr=written(m.x, m.parameter))
+    expected = slope(m, "highs", lambda step: m.parameter.set_value(3 + step))
+    assert sign * milkshed.solve(m).duals[m.meet] == approx(expected) == 4
+
+
 def test_the_suffix_follows_the_row_as_pyomo_holds_it():
     m = purchase(pyo.minimize)
     m.meet = pyo.Constraint(expr=m.bought >= m.fixed)

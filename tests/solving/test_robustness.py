@@ -126,3 +126,38 @@ def test_only_an_unnamed_solver_is_replaced(monkeypatch):
     assert milkshed.solve(transport_mcp()).solver == "newton"
     with pytest.raises(SolveError):
         milkshed.solve(transport_mcp(), "ipopt")
+
+
+@pytest.mark.filterwarnings("ignore:Set aside")
+@pytest.mark.parametrize("solver", [None, "ipopt"])
+def test_the_spare_equation_may_be_the_one_that_picks_the_root(solver):
+    m = equations(lambda x: [x * x == 4, x == -2], [5])
+    milkshed.solve(m, solver)
+    assert levels(m) == approx([-2])
+
+
+def test_highs_names_the_bound_in_the_way():
+    m = equations(lambda x: [x >= 8], [1], bounds=(0, 5))
+    m.cost = pyo.Objective(expr=m.x[0])
+    with pytest.raises(SolveError, match=r"Held at a bound: x\[0\] at its upper bound of 5\."):
+        milkshed.solve(m, "highs")
+
+
+def test_with_every_variable_fixed_the_equations_are_still_checked():
+    m = equations(lambda x: [x == 2], [3])
+    m.x.fix()
+    with pytest.raises(SolveError, match=r"rows\[0\]: off by 1"):
+        milkshed.solve(m)
+
+
+def test_a_planner_gets_the_periods_right_that_hardly_count():
+    """The last period's weight is 1e-14. As above, a share alpha * beta of output is saved."""
+    alpha, beta, years = 0.33, 0.9, range(300)
+    m = pyo.ConcreteModel()
+    m.k, m.c = (pyo.Var(years, bounds=(1e-6, None), initialize=0.3) for _ in "kc")
+    m.k[299].fix((alpha * beta) ** (1 / (1 - alpha)))
+    output = [(m.k[t - 1] if t else 0.05) ** alpha for t in years]
+    m.goods = pyo.Constraint(years, rule=lambda m, t: m.c[t] + m.k[t] == output[t])
+    m.utility = pyo.Objective(expr=sum(beta**t * pyo.log(m.c[t]) for t in years), sense=pyo.maximize)
+    milkshed.solve(m)
+    assert [m.k[t].value / pyo.value(output[t]) for t in years] == approx([alpha * beta] * 300, rel=1e-9)

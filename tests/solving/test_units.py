@@ -68,6 +68,8 @@ def test_a_near_miss_is_refused_in_any_units(factor):
         (lambda x: [pyo.exp(-x) == 0], [800]),  # exact, after underflow
         (lambda x: [pyo.tanh(x) == 1], [1]),
         (lambda x: [1 / (x - 1) == 0], [1 + 1e-12]),
+        (lambda x: [1 / pyo.log(x) == 0], [1e300]),  # exact, after overflow
+        (lambda x: [pyo.sqrt(x + 1) == pyo.sqrt(x)], [1e17]),
         (lambda x, y: [x == y, x + 1 / x == y], [1e9, 1e9]),
         (lambda x, y: [x == pyo.exp(y), 1 + 1 / x == 1], [math.exp(50), 50]),
         (lambda x, y: [x == y + 1, x == y + 2], [1e17, 1e17]),
@@ -116,6 +118,7 @@ def test_logit_pricing_from_a_price_at_which_nobody_buys():
         (lambda x: [(1e-9 * x) ** 3 == -8], [0], [-2e9]),
         (lambda x: [1e9 + x**3 == 1e9 + 8], [0], [2]),
         (lambda x: [x**3 == 0], [1], [0]),
+        (lambda x: [(x - 1) * pyo.exp(-x) == 0], [30], [1]),
         (lambda x, y: [x + 3 * y == 0, 0.7 * x == pyo.sin(y)], [0.3, 0.1], [0, 0]),
         (lambda x: [pyo.log(1 + x) == 1e-12], [1], [1e-12]),
         (lambda x, y: [x == pyo.exp(-y), y == 200], [1, 1], [math.exp(-200), 200]),
@@ -132,3 +135,18 @@ def test_a_start_on_a_peak_is_not_taken_for_a_minimum():
     m.cost = pyo.Objective(expr=(m.x[0] ** 2 - 1) ** 2)
     milkshed.solve(m)
     assert abs(m.x[0].value) == approx(1)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("start", [1, 2])
+def test_a_level_shelf_is_not_taken_for_a_minimum(unit, start):
+    m = equations(lambda x: [], [start * unit], bounds=(-unit, 3 * unit))
+    m.cost = pyo.Objective(expr=5 + (m.x[0] / unit - 1) ** 3)
+    milkshed.solve(m)
+    assert levels(m) == approx([-unit], abs=0)
+
+
+def test_prices_without_a_numeraire_are_not_drifting():
+    m = equations(lambda a, b: [(a + 2 * b) / a == 2, (a + 2 * b) / b == 4], [1, 1], bounds=(1e-6, None))
+    milkshed.solve(m)
+    assert m.x[0].value / m.x[1].value == approx(2)

@@ -59,7 +59,8 @@ class Growing:
 def picked(column: Any, places: Any) -> Any:
     if places.size == column.numel() and (places == np.arange(places.size)).all():
         return column
-    return column.nzref(ca.Sparsity.dense(places.size), places.tolist())
+    found = column.get_nz(False, places.tolist())
+    return found if found.size2() == 1 else found.T  # from a scalar, casadi picks a row
 
 
 def summed(terms: Any, owners: Any, count: int) -> Any:

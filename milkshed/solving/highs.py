@@ -49,8 +49,7 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
         for name, value in (settings | ({"log_file": str(log_file)} if log else {}) | dict(options)).items():
             if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:
                 raise InputError(f"HiGHS rejected the solver option {name}={value}. Check its name and value.")
-        if highs.passModel(problem) == highspy.HighsStatus.kError:  # running it anyway can crash the process
-            return Attempt(x, "coefficients out of range", False)
+        highs.passModel(problem)
         run_interruptibly(highs.run) if x.size > QUICK else highs.run()
         if log and log_file.exists():
             print(log_file.read_text())

@@ -13,38 +13,24 @@ from milkshed.solving.starts import approach, restore, save
 SMALLEST_STEP = 1 / 256
 # A region that stops dairying is a limit, which its silage's rent nears by one factor an iteration.
 ITERATIONS = 100
-# Steps take a second where the solver's later fallbacks take a minute, so they come after its first attempts.
-FIRST_ATTEMPTS = 2
-LOW, HIGH = 0.1, 10.0  # of today's price: beyond these a market is giving way
 
 
 def solve(job: Job, m: Model, label: str, warm: bool = False) -> Solution:
     """As `job.solve`. If that fails, the shock is brought in by steps, which either arrive or show what gives way."""
-    is_named = job.solver_is_named or bool(job.solver.form)
-    found = _attempt(job, m, label, warm, None if is_named else FIRST_ATTEMPTS)
-    if isinstance(found, Solution):
-        return found
-    start, reached = save(m), _by_steps(m)
-    if reached == 1 and not is_named:
-        return job.solve(m, label, warm=True)
-    missed = "There is an equilibrium, which this solver missed. Leave out --solver and --form.\n"
-    cause = missed if reached == 1 else f"{_failing_market(m, reached)}\n" if reached else ""
-    is_glut = min(price.value for price in m.milk_price.values()) < LOW
-    restore(start)
-    if not is_named and not is_glut:
-        found = _attempt(job, m, label, warm, None)
-    if isinstance(found, Solution):
-        return found
-    raise type(found)(f"{cause}{found}")
-
-
-def _attempt(job: Job, m: Model, label: str, warm: bool, attempts: int | None) -> Solution | SolveError:
     try:
-        return job.solve(m, label, warm=warm, attempts=attempts)
+        return job.solve(m, label, warm=warm)
     except SolveError as error:
         if isinstance(error, InputError):
             raise
-        return error
+        start, reached = save(m), _by_steps(m)
+        if reached < 1:
+            cause = f"{_failing_market(m, reached)}\n" if reached else ""
+        elif job.solver_is_named or job.solver.form:
+            cause = "There is an equilibrium, which this solver missed. Leave out --solver and --form.\n"
+        else:
+            return job.solve(m, label, warm=True)
+        restore(start)
+        raise type(error)(f"{cause}{error}") from None
 
 
 def _by_steps(m: Model) -> float:
@@ -64,23 +50,19 @@ def _by_steps(m: Model) -> float:
 
 
 def _failing_market(m: Model, reached: float) -> str:
-    """The market whose price has moved furthest. Milk's comes first, since its components' prices follow it."""
-    milk = {
+    """The market whose price has moved furthest."""
+    prices = {
         **{f"farm milk in {i}": m.farm_price[i].value for i in m.regions},
         **{f"milk at plants in {i}": m.milk_price[i].value for i in m.regions},
-    }
-    prices = {name: price for name, price in milk.items() if not LOW <= price <= HIGH} or {
-        **milk,
         **{f"{k} in {i}": price.value for (i, k), price in m.component_price.items()},
-        **{f"{k} for {n} in {i}": price() for (i, n, k), price in m.class_price.items()},
         **{f"{n} from {i}": price.value for (i, n), price in m.product_price.items()},
         **{f"{crop} in {i}": price.value for (i, crop), price in m.crop_price.items()},
     }
     market = max(prices, key=lambda name: abs(math.log(prices[name])))
     price, where = prices[market], f"The model solves up to {100 * reached:.0f}% of this shock"
-    if price < LOW:
+    if price < 0.1:
         cause = f"its price is down to {100 * price:.2g}% of today's, and would have to fall below zero"
-    elif price > HIGH:
+    elif price > 10:
         cause = f"its price is {price:,.0f} times today's, and no price brings enough supply"
     else:
         strained = f"The market under most strain there is that for {market}, at {price:.2f} times today's price"

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from checkouts import LIBRARIES, OFFLINE, ROOT, clone, editable_copy, shell
+from doc_edits import apply_diff
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
 PAGES = sorted((ROOT / "docs").glob("*.md"))
@@ -18,15 +19,6 @@ PAGES = sorted((ROOT / "docs").glob("*.md"))
 
 def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
-
-
-def apply_diff(code, folder):
-    header, *lines = code.splitlines()
-    file = folder / header.removeprefix("# ")
-    old, new = ("\n".join(line[1:] for line in lines if line[0] != other) for other in "+-")
-    source = file.read_text(encoding="utf-8")
-    assert source.count(old) == 1
-    file.write_text(source.replace(old, new), encoding="utf-8")
 
 
 def run_page(page, folder, environment):

@@ -92,7 +92,9 @@ def _beside_official(trials: pd.DataFrame) -> pd.DataFrame:
     parts["forecasts"] = table.loc[OFFICIAL, "forecasts"]
     missed = shared.assign(error=shared["actual"] - shared["value"])
     errors = missed.pivot(index=TARGET, columns="method", values="error").sort_index().groupby(["variable", "horizon"])
-    parts["p"] = errors.apply(lambda one: equal_accuracy(one["combined"].to_numpy(), one[OFFICIAL].to_numpy(), one.name[1]))
+    parts["p"] = errors.apply(
+        lambda one: equal_accuracy(one["combined"].to_numpy(), one[OFFICIAL].to_numpy(), one.name[1])
+    )
     return _in_order(pd.DataFrame(parts).sort_index())
 
 

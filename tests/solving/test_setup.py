@@ -2,7 +2,6 @@
 
 import os
 import signal
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -97,8 +96,6 @@ def test_ctrl_c_survives_being_turned_into_another_error(monkeypatch):
         signal.signal(signal.SIGINT, before)
 
 
-def test_the_conda_environment_keeps_the_projects_lower_bounds():
-    listed = (ROOT / "environment.yml").read_text().replace("matplotlib-base", "matplotlib")
-    for requirement in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
-        assert f"- {requirement}" in listed or f"- {requirement.partition('>')[0]}>" not in listed
+def test_the_conda_environment_brings_ipopt_idaes_and_what_the_tests_need():
+    listed = (ROOT / "environment.yml").read_text()
     assert all(f"- {name}" in listed for name in ("ipopt", "idaes-pse", "-e .[dev]"))

@@ -49,7 +49,8 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
         for name, value in (settings | ({"log_file": str(log_file)} if log else {}) | dict(options)).items():
             if highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kError:
                 raise InputError(f"HiGHS rejected the solver option {name}={value}. Check its name and value.")
-        highs.passModel(problem)
+        if highs.passModel(problem) == highspy.HighsStatus.kError:  # running it anyway can crash the process
+            return Attempt(x, "coefficients out of range", False)
         run_interruptibly(highs.run) if x.size > QUICK else highs.run()
         if log and log_file.exists():
             print(log_file.read_text())
@@ -57,8 +58,10 @@ def solve_with_highs(compiled: Compiled, numbers: Numbers, x: Vector, options: M
     if status == highspy.HighsModelStatus.kInfeasible:  # the nearest miss within the bounds shows what is in the way
         highs.feasibilityRelaxation(-1, -1, 1)
         found = highs.getSolution()
+    # Beside a tiny bound, HiGHS 1.15 disowns a point that the polish can finish.
+    has_point = found.value_valid or (status == highspy.HighsModelStatus.kSolveError and len(found.col_value) == x.size)
     return Attempt(
-        np.array(found.col_value) if found.value_valid else x,
+        np.array(found.col_value) if has_point else x,
         highs.modelStatusToString(status),
         status == highspy.HighsModelStatus.kOptimal,
         max(info.qp_iteration_count, info.simplex_iteration_count, info.ipm_iteration_count),

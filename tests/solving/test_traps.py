@@ -82,10 +82,11 @@ def test_a_local_minimum_of_the_products_is_refused_and_the_next_form_is_tried()
     def problem():
         return nonnegative_mcp(lambda x: [(x - 2) ** 2 + 0.1], [2.1])
 
+    options = {"max_iter": 50}  # given hundreds of steps, some builds of Ipopt stray out of it
     with pytest.raises(SolveError, match="off by 0.1"):
-        milkshed.solve(problem(), form="products")
+        milkshed.solve(problem(), form="products", options=options)
     m = problem()
-    forms = [stage.form for stage in milkshed.solve(m).stages]
+    forms = [stage.form for stage in milkshed.solve(m, options=options).stages]
     assert forms[0] == "products"
     assert any(form.startswith(("smoothed", "relaxed")) for form in forms)
     assert "restarted" in forms[-2]

@@ -67,7 +67,7 @@ def test_an_install_from_a_git_url(tmp_path):
 
 def test_conda_and_pip_ask_for_the_same_versions():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    listed = re.findall(r"^ +- (\S+>=\S+)", (ROOT / "environment.yml").read_text(), re.MULTILINE)
+    listed = re.findall(r"^ +- (\S+>=[\d.]+)", (ROOT / "environment.yml").read_text(), re.MULTILINE)
     left_to_pip = ("linearmodels", "pyomo-pounce")  # conda-forge lacks them, and `-e .[dev]` brings them
     wanted = [one for one in project["dependencies"] if not one.startswith(left_to_pip)]
     assert sorted(one.replace("-base", "") for one in listed) == sorted(

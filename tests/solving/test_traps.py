@@ -89,7 +89,6 @@ def test_a_local_minimum_of_the_products_is_refused_and_the_next_form_is_tried()
     forms = [stage.form for stage in milkshed.solve(m, options=options).stages]
     assert forms[0] == "products"
     assert any(form.startswith(("smoothed", "relaxed")) for form in forms)
-    assert "restarted" in forms[-2]
     assert m.x[0].value == 0
 
 

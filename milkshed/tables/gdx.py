@@ -29,7 +29,7 @@ def library() -> tuple[Any, str]:
     except ImportError:
         raise InputError(
             "GDX files need the optional extra `gams`, which takes no GAMS licence. Install it with "
-            'pip install "milkshed[gams]" or, in a checkout, pip install -e ".[gams]".'
+            'pip install -e ".[gams]" in a checkout, or else pip install gamsapi gams-gdxgmd'
         ) from None
     return gdx, str(Path(gams_gdxgmd.__file__).parent)
 

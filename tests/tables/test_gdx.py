@@ -127,5 +127,5 @@ def test_without_the_extra_the_remedy_comes_before_any_solve(tmp_path, monkeypat
     (tmp_path / "data.gdx").touch()
     for arguments in (["--out", str(tmp_path / "out"), "--gdx"], ["--data", str(tmp_path / "data.gdx")]):
         assert main(["fmmo-removal", *arguments]) == 2
-        assert 'pip install "milkshed[gams]"' in capsys.readouterr().err
+        assert 'pip install -e ".[gams]"' in capsys.readouterr().err
     assert not (tmp_path / "out").exists()

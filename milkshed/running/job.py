@@ -52,22 +52,19 @@ class Job:
             self.solves += solves
         return found
 
-    def solve(
-        self, model: Model, label: str, *, warm: bool = False, solver: str | None = None, degenerate: bool = False
-    ) -> Solution:
+    def solve(self, model: Model, label: str, *, warm: bool = False, solver: str | None = None, **how: Any) -> Solution:
         """Solve and keep a record. The two main solves of an experiment are labelled `baseline` and `counterfactual`.
 
         `warm` marks one of many re-solves from a nearby solution: these go to Newton unless the user named a solver.
         `solver` is for a side problem that the user's solver may not suit, such as a QP beside an MCP.
-        `degenerate` says that many routes will open or close, as `Solver` describes.
+        `how` is `degenerate` or `attempts`, as `Solver` describes them.
         """
         chosen = self.solver
         if solver is not None:
             chosen = Solver(solver)
         elif warm and not self.solver_is_named:
             chosen = Solver("newton")
-        if degenerate:
-            chosen = replace(chosen, degenerate=True)
+        chosen = replace(chosen, **how)
         self.before_solve(model, label)
         try:
             solution = chosen.solve(model)

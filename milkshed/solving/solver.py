@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ class Solver:
     form: str | None = None  # pose pairs this one way, with no fallback
     log: bool = False
     degenerate: bool = False  # many routes will open or close, so Newton's method sets out on the interior path
+    attempts: int | None = None  # give up after this many, for a caller that has a better fallback of its own
 
     def __post_init__(self) -> None:
         if self.form is not None and self.form not in FORMS:
@@ -49,7 +51,7 @@ class Solver:
         try:
             with contextlib.redirect_stdout(sys.stderr), np.errstate(all="ignore"):
                 search = Search(compiled, self.name, self.options, self.form, self.log, self.degenerate)
-                found = _first_solution(search, stop_if_interrupted)
+                found = _first_solution(search, self.attempts, stop_if_interrupted)
                 fill_suffixes(model, compiled, search.numbers, found)
         except BaseException:
             compiled.load(before)
@@ -79,11 +81,11 @@ def solve(
     return Solver(solver, options or {}, form, log).solve(model)
 
 
-def _first_solution(search: Search, stop_if_interrupted: Callable[[], None]) -> Candidate:
+def _first_solution(search: Search, attempts: int | None, stop_if_interrupted: Callable[[], None]) -> Candidate:
     compiled, refused, least = search.compiled, [], np.inf
     multipliers = np.zeros(compiled.height) if compiled.has_objective else None
     nothing_free = [Candidate(search.name or "ipopt", search.start, multipliers, 0.0, "")]
-    for candidate in search.candidates() if compiled.variables else nothing_free:
+    for candidate in islice(search.candidates(), attempts) if compiled.variables else nothing_free:
         stop_if_interrupted()
         terms = None
         if not candidate.fault:

@@ -33,7 +33,7 @@ RANGES = {
     "processor_margin": (0, 0.1),
     "haul_cost": (-0.25, 2),
 }
-HORIZONS = ({}, {}, {"supply_elasticity": 0.12}, {"supply_elasticity": 0.89})
+HORIZONS: tuple[dict[str, float], ...] = ({}, {}, {"supply_elasticity": 0.12}, {"supply_elasticity": 0.89})
 
 
 def mix(m: Model, random: np.random.Generator) -> dict[str, Any]:

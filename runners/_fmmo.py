@@ -1,7 +1,7 @@
 """The steps that the FMMO runners share: solve an equilibrium, check its books, and report one against another."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from milkshed.algebra import Model
@@ -11,9 +11,10 @@ from milkshed.models.fmmo import books
 from milkshed.models.fmmo.equilibrium import solve
 from milkshed.models.fmmo.milk_trade import gross_flows, markets, nearest_flows
 from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes, state_milk_value
-from milkshed.models.fmmo.parameters import todays_model
+from milkshed.models.fmmo.parameters import apply_policy, is_shocked, todays_model
 from milkshed.reports.fmmo import summary
 from milkshed.reports.fmmo.caveats import UNITS, caveats, horizon_in_full
+from milkshed.reports.fmmo.policy import changes
 from milkshed.reports.fmmo.tables import result_tables
 from milkshed.results import Outcome, Result, diff
 from milkshed.results.books import books_warning
@@ -59,6 +60,17 @@ def equilibrium(job: Job, model: Model, data: Baseline, label: str, warm: bool =
     reported += [gross_flows(ratios, data.benchmark), state_milk_value(reported, data.state_regions, data.state_milk)]
     faults = books.faults(model, data.benchmark)
     return Equilibrium(reported, markets(model), residual, gap, faults, horizon_in_full(model), caveats(model))
+
+
+def under_the_levers(job: Job, model: Model, data: Baseline, warm: bool = False) -> tuple[Equilibrium, list[str]]:
+    """The baseline of a runner that has its own shock, so that levers hold on both sides, and a line that says so."""
+    today = equilibrium(job, model, data, "baseline", warm)
+    apply_policy(model, job.settings)
+    if not is_shocked(model):
+        return today, []
+    shocked = equilibrium(job, model, data, "today's orders under the settings", warm)
+    given = f"In the baseline and the counterfactual alike: {'; '.join(changes(model))}."
+    return replace(shocked, benchmark_gap=today.benchmark_gap, residual=today.residual), [given]
 
 
 def warnings(*faults: Iterable[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """Find the price wedges or milk quotas that best serve one side."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -16,15 +15,14 @@ from milkshed.models.fmmo import design as designs
 from milkshed.models.fmmo.equilibrium import solve
 from milkshed.models.fmmo.levers import CLASS_I_CHANGE, QUOTA, REMOVED, WEDGE_SCALE
 from milkshed.models.fmmo.outcomes import outcomes
-from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, is_shocked, todays_model
+from milkshed.models.fmmo.parameters import PARAMETERS, apply_policy, todays_model
 from milkshed.models.fmmo.supply import short_run
 from milkshed.parameters import Parameter
 from milkshed.parameters.scenarios import scenario_text
 from milkshed.parameters.settings import Settings
 from milkshed.reports.fmmo import design as report
-from milkshed.reports.fmmo.policy import changes
 from milkshed.results import Result, diff
-from milkshed.runners._fmmo import MAIN_RESULTS, audit, compare, equilibrium
+from milkshed.runners._fmmo import MAIN_RESULTS, audit, compare, equilibrium, under_the_levers
 from milkshed.running.job import Job
 from milkshed.solving.starts import restore, save
 
@@ -35,10 +33,8 @@ OWN_PARAMETERS = (
         "max_wedge", "wedges lie between this and its inverse; 1 allows none", 10.0, keys=("region",), at_least=1
     ),
 )
-CHOSEN = {
-    one.name: replace(one, meaning="refused here, since the search chooses the class prices", default=one.at_rest)
-    for one in (REMOVED, WEDGE_SCALE, CLASS_I_CHANGE)
-}
+REASON = "the search chooses the {}. Try it with fmmo_scenario"
+CHOSEN = {one.name: one.refused(REASON.format("class prices")) for one in (REMOVED, WEDGE_SCALE, CLASS_I_CHANGE)}
 
 
 @experiment(
@@ -58,19 +54,12 @@ def run(job: Job) -> Result:
     A lever that you set holds in the baseline too: the optimum is measured against today's wedges under that lever.
     """
     design = designs.DESIGNS[job.settings.get("policy")]
-    for name in filter(job.settings.is_set, [*CHOSEN, *[QUOTA.name] * design.uses_quotas]):
-        chosen = "quotas" if name == QUOTA.name else "class prices"
-        raise InputError(f"{name} cannot apply, since the search chooses the {chosen}. Try it with fmmo_scenario.")
+    if design.uses_quotas and job.settings.is_set(QUOTA.name):
+        raise InputError(f"quota cannot apply, since {REASON.format('quotas')}.")
     data = load_year(job.data, job.settings)
     plain, problem = (todays_model(data.benchmark, job.settings) for _ in range(2))
-    baseline = equilibrium(job, plain, data, "baseline")
-    for model in (plain, problem):
-        apply_policy(model, job.settings)
-    given = []
-    if is_shocked(plain):
-        given = [f"In the baseline and the counterfactual alike: {'; '.join(changes(plain))}."]
-        shocked = equilibrium(job, plain, data, "today's wedges under the settings")
-        baseline = replace(shocked, benchmark_gap=baseline.benchmark_gap, residual=baseline.residual)
+    baseline, given = under_the_levers(job, plain, data)
+    apply_policy(problem, job.settings)
     solve(job, problem, "start of the search")
     limits = {} if design.uses_quotas else job.settings.indexed("max_wedge", data.benchmark.regions)
     designs.add_design(problem, data.benchmark, design, limits)
@@ -86,7 +75,7 @@ def run(job: Job) -> Result:
     if gap > 1e-4:
         raise SolveError(f"In the plain equilibrium the optimal policy gives results up to {gap:.3g} away.")
 
-    goal = report.goal(design, bool(short_run(plain)))
+    goal = report.goal(design, bool(short_run(plain)), job.settings.is_set(QUOTA.name))
     faults = books.faults(problem, data.benchmark)
     result = compare(baseline, counterfactual, data, f"Counterfactual: {goal}", given, faults)
     result.results = pd.concat([result.results, diff([], [lever])], ignore_index=True)

@@ -9,6 +9,7 @@ from milkshed.data.fmmo.growth import NoBaseline
 from milkshed.data.fmmo.order_layout import ORDERS
 from milkshed.data.fmmo.periods import MONTHS
 from milkshed.data.fmmo.uniform_prices import beside_ams
+from milkshed.errors import InputError
 from milkshed.experiment import experiment
 from milkshed.models.fmmo import books, unpooled
 from milkshed.models.fmmo.equilibrium import solve
@@ -23,10 +24,23 @@ from milkshed.models.pricing.static import RuleChange
 from milkshed.parameters.levers import put_at_rest
 from milkshed.reports.fmmo import pricing_equilibrium, pricing_static
 from milkshed.results import Result, diff
-from milkshed.runners._fmmo import audit_of, compare, equilibrium
+from milkshed.runners._fmmo import audit_of, compare, equilibrium, under_the_levers
 from milkshed.running.job import Job
 
-PARAMETERS = (*MONTHS, *pricing.PARAMETERS, PLANTS_KEEP, SUPPLY_ELASTICITY, *unpooled.PARAMETERS, *ELASTICITIES)
+BY_THE_RULES = {
+    **dict.fromkeys(("removed", "wedge_scale"), "the rules set the class prices. Try it with fmmo_scenario"),
+    "class_i_change": "the rules set the class prices. Set differential.REGION",
+    "processor_margin": "the rules' saving sets the margin. Set plants_keep",
+}
+PARAMETERS = (
+    *MONTHS,
+    *pricing.PARAMETERS,
+    PLANTS_KEEP,
+    SUPPLY_ELASTICITY,
+    *unpooled.PARAMETERS,
+    *(one.refused(BY_THE_RULES[one.name]) if one.name in BY_THE_RULES else one for one in LEVERS),
+    *ELASTICITIES,
+)
 
 
 def _audit(job: Job) -> list[str]:
@@ -46,6 +60,7 @@ def run(job: Job) -> Result:
 
     Any months give class prices, pool values and uniform prices, with milk and product prices as they were. Twelve
     months add the equilibrium, under four assumptions. For the amendments of 2025: --scenario amendments_2025
+    A lever of the milk model holds under both sets of rules, and only in the equilibrium.
     """
     period, settings = load_period(job.data, job.settings), job.settings
     pools = period.pools
@@ -72,8 +87,10 @@ def _in_equilibrium(job: Job, period: Period, change: RuleChange, static: Result
     shock, keep = Repricing(data.benchmark, period.pools.orders, *values), job.settings.get(PLANTS_KEEP.name)
 
     model = todays_model(data.benchmark, job.settings)
-    baseline = equilibrium(job, model, data, "baseline", warm=True)
+    baseline, given = under_the_levers(job, model, data, warm=True)
     if not change.months_changed:
+        if given:
+            raise InputError("No rule changes, and a lever holds under both sets. To score it, use fmmo_scenario.")
         return pricing_equilibrium.without_a_change(static, compare(baseline, baseline, data, ""))
     shock.apply(model, keep)
     counterfactual = equilibrium(job, model, data, "counterfactual", warm=True)
@@ -81,7 +98,7 @@ def _in_equilibrium(job: Job, period: Period, change: RuleChange, static: Result
 
     four, faults = _four_assumptions(job, model, shock)
     table = pricing_equilibrium.assumptions(four, change, shock)
-    findings = [*static.headline, pricing_equilibrium.spread(table)]
+    findings = [*static.headline, *given, pricing_equilibrium.spread(table)]
     as_set = compare(baseline, counterfactual, data, assumed, findings, faults)
     return pricing_equilibrium.result(static, as_set, table, change, shock)
 
@@ -90,7 +107,7 @@ def _four_assumptions(job: Job, model: Model, shock: Repricing) -> tuple[dict[st
     """The results by horizon and `plants_keep`, and the first faults in the books."""
     results, faults = {}, list[str]()
     for elasticity, horizon in ((None, "long run"), (ONE_YEAR, "one year")):
-        put_at_rest(model, (*LEVERS, SUPPLY_ELASTICITY))
+        put_at_rest(model, [SUPPLY_ELASTICITY, *(one for one in LEVERS if one.name in BY_THE_RULES)])
         if elasticity:
             model.supply_elasticity.store_values(elasticity)
         set_horizon(model)

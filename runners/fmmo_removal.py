@@ -36,8 +36,8 @@ def run(job: Job, tables: list[str] | None) -> Result:
     apply_policy(model, job.settings)
     counterfactual = equilibrium(job, model, data, "counterfactual")
 
-    result = compare(baseline, counterfactual, data, policy.describe_policy(model))
-    result.notes[:0] = [*policy.slips(model, job.settings.is_set("removed")), *policy.freight_warning(model)]
+    result = compare(baseline, counterfactual, data, policy.removal(model, job.settings.is_set("removed")))
+    result.notes[:0] = policy.slips(model, job.settings.is_set("removed"))
     if tables is not None:
         result.exhibits |= calibration_tables(implied(tables or list(TABLES), data.benchmark, job), data.benchmark)
     return result

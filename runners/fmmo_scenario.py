@@ -19,7 +19,7 @@ from milkshed.running.job import Job
 from milkshed.solving.starts import restore, save
 
 # The other runners take these three factors without an upper limit. Here one catches a percentage.
-OWN = {one.name: replace(one, unit=FACTOR, below=5) for one in (QUOTA, WEDGE_SCALE, TRADE_COST)}
+OWN = {one.name: replace(one, unit=FACTOR, below=caveats.LARGEST_FACTOR) for one in (QUOTA, WEDGE_SCALE, TRADE_COST)}
 OWN[REMOVED.name] = replace(REMOVED, default=0.0)
 
 

@@ -39,14 +39,15 @@ def run(job: Job) -> Result:
     ranges = sensitivity.ranges(models.central, job.settings) if count else {}
     models.set_parameters({name: high for name, (_, high) in ranges.items()})  # refuses a lever's unknown keys
     central = models.results({}, "central values")
-    notes = [*policy.slips(models.reform, job.settings.is_set("removed")), *data.notes, *caveats.caveats(models.reform)]
+    removed_is_set = job.settings.is_set("removed")
+    notes = [*policy.slips(models.reform, removed_is_set), *data.notes, *caveats.caveats(models.reform)]
     horizon = caveats.horizon_in_full(models.reform)
     if any(name.startswith("supply_elasticity") for name in ranges):
         horizon += ", for the central values; each draw has its own supply elasticity"
     table = other_elasticities(sensitivity.table_d5(models))
     result = monte_carlo(job, models, central, ranges, count) if count else Result([], central)
     result.results, result.basis = central, data.basis(horizon, caveats.UNITS)
-    result.headline[:0] = [*warnings(models.faults), f"{policy.describe_policy(models.reform)}."]
+    result.headline[:0] = [*warnings(models.faults), f"{policy.removal(models.reform, removed_is_set)}."]
     result.exhibits = {"tableD5": table, **result.exhibits, **data.exhibits}
     result.files["table_d5"] = table.frame.set_axis(map(": ".join, table.frame.columns), axis=1).reset_index()
     result.notes += notes

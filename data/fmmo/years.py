@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from milkshed.common.names import match
 from milkshed.data.fmmo.layout import FOLDER, US2017
 from milkshed.data.fmmo.loader import Data, load
 from milkshed.data.fmmo.order_layout import FIRST_AND_LAST, ORDERS, RECEIPTS, STATE_MILK_2017, by_state
 from milkshed.data.fmmo.periods import BASE_YEAR, LATEST, calendar_year, in_words
 from milkshed.data.fmmo.periods import YEAR as YEAR
 from milkshed.errors import InputError
+from milkshed.output.states import NAMES
 from milkshed.parameters.settings import Settings
 from milkshed.results import Basis
 from milkshed.tables import Column, Source, Table
@@ -22,6 +24,7 @@ BUILT_IN = {
     LATEST: FOLDER / "us_latest",
 }
 PERIOD = Table("period", (*FIRST_AND_LAST, Column("caveats", "text", blanks=True, optional=True)), (), optional=True)
+PLACES = ("region", "origin", "destination")
 
 AUTHORS = "the authors' calibration from Census Bureau and USDA figures"
 MEASURED = "USDA's pooled milk and prices"
@@ -59,6 +62,7 @@ def load_year(source: Source, settings: Settings) -> Baseline:
 def _dated(source: Source, settings: Settings, words: str) -> Baseline:
     own = source.read([table for table in (PERIOD, RECEIPTS) if source.has(table.name)])
     data, period = load(source, settings), "for the period that they describe"
+    _refuse_states(settings, data)
     if PERIOD.name in own:
         rows = own[PERIOD.name]  # one for each caveat
         (first, last), *others = rows[["first_month", "last_month"]].drop_duplicates().to_numpy()
@@ -70,6 +74,19 @@ def _dated(source: Source, settings: Settings, words: str) -> Baseline:
         return with_period(data, words, period, own[RECEIPTS.name], RECEIPTS, source.where(RECEIPTS.name))
     states = source.beside(ORDERS.folder, builtin=True).read([STATE_MILK_2017])[STATE_MILK_2017.name]
     return with_period(data, words, period, states, STATE_MILK_2017, STATE_MILK_2017.name)
+
+
+def _refuse_states(settings: Settings, data: Data) -> None:
+    """Users think in states, and the model in regions."""
+    region_of = {name: i for code, i in data.state_regions.items() for name in (code, NAMES.get(code, code))}
+    for layer in settings.layers:
+        for dotted, _ in layer.values:
+            name, *keys = dotted.split(".")
+            nouns = settings.parameters[match(name, settings.parameters) or name].keys
+            for noun, key in zip(nouns, keys, strict=False):
+                if noun in PLACES and not match(key, data.benchmark.regions) and (state := match(key, region_of)):
+                    where = f"{layer.origin}, {dotted}: {state} is a state, and settings are by region."
+                    raise InputError(f"{where} Its region is '{region_of[state]}'.")
 
 
 def with_period(data: Data, source: str, period: str, states: pd.DataFrame, table: Table, where: str) -> Baseline:

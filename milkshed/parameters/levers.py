@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import combinations
 from operator import itemgetter
 from typing import Any
@@ -36,11 +36,15 @@ class Lever(Parameter):
     def param(self, m: Model) -> Any:
         return m.component(self.symbol or self.name)
 
+    def refused(self, reason: str) -> "Lever":
+        """For a runner in which this lever must stay at rest."""
+        return replace(self, meaning=f"refused here, since {reason}", default=self.at_rest, refusal=reason)
+
     def convert(self, raw: Any) -> Any:
         try:
             return super().convert(raw)
         except ValueError as error:
-            raise ValueError(f"{error}{self._respelled(str(raw).strip())}") from None
+            raise ValueError(f"{error}{'' if self.refusal else self._respelled(str(raw).strip())}") from None
 
     def _respelled(self, typed: str) -> str:
         """What to write for a refused value that looks like cents or a percentage."""
@@ -50,12 +54,16 @@ class Lever(Parameter):
             return ""
         share = number / 100
         if self.unit == DOLLARS_A_CWT:
-            in_cents = {f"{number:g} cents": share}
-            readings = {f"${number:g}": number} if "$" in typed else {} if "%" in typed else in_cents
+            if "%" in typed:
+                return ". It is in dollars a hundredweight, not a percentage"
+            readings = {f"${number:g}": number} if "$" in typed else {f"{number:g} cents": share}
+        elif self.unit == FACTOR and -1 < number < 0 and "%" not in typed:
+            readings = {f"a change of {100 * number:+g}%": 1 + number}
         elif self.unit == FACTOR:
             readings = {f"{number:g}% of today's": share, f"a change of {number:+g}%": 1 + share}
         else:
-            readings = {f"{number:g}%": share} if self.unit == RATE else {}
+            is_share = self.unit == RATE or (self.at_least, self.at_most) == (0, 1)
+            readings = {f"{number:g}%": share} if is_share else {}
         return "".join(f". For {meant}, write {value:g}" for meant, value in readings.items() if self.admits(value))
 
 
@@ -99,7 +107,8 @@ def _require_elements(one: Lever, settings: Settings, domains: list[Any], elemen
                 continue
             names = [join_keys(key) for key in elements]
             first = [*dotted.split("."), ""][1]
-            near = [name for name in names if match(first, [name.partition(".")[0]])] or names
+            leading = [name for name in names if match(first, name.split(".")[:1])]
+            near = leading or [name for name in names if match(first, name.split("."))] or names
             remedy = f"Write {one.usage}=VALUE, with one of: {some(near, 12)}." if near else "These data have none."
             about = elements.doc[0].lower() + elements.doc[1:] if elements.doc else one.over
             raise InputError(f"{layer.origin}, {dotted}: {one.name} applies only to {about}. {remedy}")
@@ -185,7 +194,7 @@ def _domains(m: Model, one: Lever, sets: Sets | None) -> list[Any]:
 def _where(one: Lever, keys: Sequence[Any], every: Sequence[Any], label: Callable[[Any], str]) -> str:
     """Keys in few words: by as few of their parts as pick the same elements."""
     if len(keys) == len(every):
-        return "" if every[0] is None else " everywhere"
+        return "" if every[0] is None else " for every product" if one.keys == ("product",) else " everywhere"
     size = len(keys[0]) if isinstance(keys[0], tuple) and len(keys) > 1 else 0
     for places in (places for count in range(1, size) for places in combinations(range(size), count)):
         part = itemgetter(*places)

@@ -25,9 +25,12 @@ class Parameter:
     choices: tuple[str, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict, compare=False)  # other names for keys
     default_text: str = "from the data"  # what --help says when `default` is None
+    refusal: str = ""  # why this runner cannot take a parameter that its model's other runners do
 
     def convert(self, raw: Any) -> Any:
         """`raw` as a value of this parameter. Raises ValueError with the rest of a sentence if it is not one."""
+        if self.refusal:
+            raise ValueError(f"cannot apply, since {self.refusal}")
         if self.kind == "text":
             return self._text(raw)
         if self.kind == "interval":

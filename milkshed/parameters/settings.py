@@ -151,12 +151,23 @@ class Settings:
                 if (key := match(typed, spelled) or match(meant, spelled) or _without_dots(typed, spelled)) is not None:
                     break
             else:
-                raise ValueError(f"there is no {noun} '{parts[0]}'. {suggest(parts[0], spelled)}")
+                remedy = _out_of_place(parameter, parts[0], names, len(selection)) or suggest(parts[0], spelled)
+                raise ValueError(f"there is no {noun} '{parts[0]}'. {remedy}")
             selection.append([spelled[key]])
             parts = parts[length:]
         if parts:
             raise ValueError(f"too many keys. Write {parameter.usage}=VALUE.")
         return selection
+
+
+def _out_of_place(parameter: Parameter, typed: str, names: list[list[str]], place: int) -> str:
+    """The spelling of a key that belongs further right, as in `demand.Cheese` for `demand.*.Cheese`."""
+    meant = parameter.aliases.get(match(typed, parameter.aliases) or "", typed)
+    for later in range(place + 1, len(names)):
+        if key := match(meant, map(str, names[later])):
+            spelling = ".".join([parameter.name, *[EVERY_KEY] * later, key])
+            return f"The keys are {parameter.usage}, and {EVERY_KEY} stands for all, as in '{spelling}'."
+    return ""
 
 
 def _without_dots(typed: str, names: Iterable[str]) -> str | None:

@@ -8,10 +8,10 @@ from dataclasses import KW_ONLY, asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from milkshed.common.names import match, suggest
+from milkshed.common.names import match, some, suggest
 from milkshed.errors import InputError
 from milkshed.parameters import Parameter
-from milkshed.parameters.scenarios import flatten, named_scenarios, read_scenario, suits
+from milkshed.parameters.scenarios import description, flatten, named_scenarios, read_scenario, suits
 from milkshed.parameters.settings import Layer, Settings
 from milkshed.results import Result
 from milkshed.running.job import Job
@@ -86,7 +86,7 @@ class Procedure:
     @property
     def scenarios(self) -> dict[str, Path]:
         """The built-in scenarios that this runner takes."""
-        names = [parameter.name for parameter in self.parameters]
+        names = [parameter.name for parameter in self.parameters if not parameter.refusal]
         return {name: path for name, path in named_scenarios(self.scenario_folder).items() if suits(path, names)}
 
     def __call__(
@@ -115,7 +115,12 @@ class Procedure:
 
     def scenario_layers(self, scenario: PathLike | Iterable[PathLike]) -> list[Layer]:
         files = [scenario] if isinstance(scenario, str | os.PathLike) else scenario
-        return [read_scenario(Path(file), self.scenario_folder) for file in files]
+        layers = [read_scenario(Path(file), self.scenario_folder) for file in files]
+        for path in (layer.path for layer in layers if layer.path and layer.path.parent == self.scenario_folder):
+            if not suits(path, [parameter.name for parameter in self.parameters]):
+                own = some(self.scenarios, 20) or "none"
+                raise InputError(f"{path.stem} is for another runner ({description(path)}). This one takes: {own}.")
+        return layers
 
     def prepare(self, data: PathLike | None, layers: Iterable[Layer], solver: str | None, **how: Any) -> Job:
         if self.dataset is None and data is not None:

@@ -43,7 +43,12 @@ def side_by_side(
     rows = pd.concat(run.results.assign(index=_led_by(name, run.results["index"])) for name, run in runs.items())
     bases = {run.basis for run in runs.values()}
     return Result(
-        headline=[f"{len(scenarios)} scenarios side by side: {some(scenarios, 20)}.", *failures, *_headlines(runs)],
+        headline=[
+            f"{len(scenarios)} scenarios side by side: {some(scenarios, 20)}.",
+            *failures,
+            *_headlines(runs),
+            *_horizons(runs),
+        ],
         results=rows.reset_index(drop=True),
         exhibits=_exhibits(labels, wide, chosen),
         notes=notes,
@@ -156,6 +161,19 @@ def _headlines(runs: Mapping[str, Result]) -> list[str]:
         if rest := [f"  {line}" for passage in own if passage not in shared for line in passage]:
             lines += [f"{name}:", *rest]
     return lines
+
+
+def _horizons(runs: Mapping[str, Result]) -> list[str]:
+    """Which horizon each column holds, where the headlines leave that open."""
+    held = {name: run.record.get("results_horizon", run.record.get("horizon")) for name, run in runs.items()}
+    if all(set(held.values()) == {run.record.get("horizon")} for run in runs.values()):
+        return []
+    if len(horizons := dict.fromkeys(held.values())) == 1:
+        return [f"The tables are for {next(iter(horizons))}."]
+    return [
+        "The tables mix horizons:",
+        *(f"  {some(name for name in held if held[name] == horizon)}: {horizon}." for horizon in horizons),
+    ]
 
 
 def _attributed(notes: Mapping[str, Iterable[str]]) -> list[str]:

@@ -51,6 +51,15 @@ CLASS_I_CHANGE = Lever(
     at_least=-10,
     at_most=10,
 )
+SUBSIDY = Lever(
+    "milk_subsidy",
+    "a subsidy on farm milk; a negative one is an assessment",
+    0.0,
+    unit=DOLLARS_A_CWT,
+    keys=REGION,
+    at_least=-10,
+    at_most=10,
+)
 
 # What a counterfactual may change. A meaning's words up to its first semicolon name the lever in the headline.
 # The limits are wide: they are there to catch cents and percentages.
@@ -60,15 +69,7 @@ LEVERS = (
     TRADE_COST,
     QUOTA,
     CLASS_I_CHANGE,
-    Lever(
-        "milk_subsidy",
-        "the subsidy on farm milk; a negative one is an assessment",
-        0.0,
-        unit=DOLLARS_A_CWT,
-        keys=REGION,
-        at_least=-10,
-        at_most=10,
-    ),
+    SUBSIDY,
     Lever("milk_yield", "milk per cow; costs follow the herd", 1.0, unit=FACTOR, keys=REGION, above=0, at_most=2),
     Lever(
         "feed_cost",
@@ -81,7 +82,7 @@ LEVERS = (
     ),
     Lever(
         "demand",
-        "U.S. demand; at unchanged prices",
+        "U.S. demand; as a multiple of today's, at unchanged prices",
         1.0,
         unit=FACTOR,
         keys=PLANT,
@@ -92,7 +93,7 @@ LEVERS = (
     ),
     Lever(
         "export_demand",
-        "foreign demand; at unchanged prices",
+        "foreign demand; as a multiple of today's, at unchanged prices",
         1.0,
         unit=FACTOR,
         keys=PRODUCT,

@@ -15,6 +15,7 @@ from milkshed.models.fmmo.classes import CLASS_OF
 from milkshed.models.fmmo.measures import by_index, by_region
 from milkshed.output import states
 from milkshed.parameters import Parameter
+from milkshed.reports.fmmo.policy import dollars
 from milkshed.reports.fmmo.summary import regional_chart
 from milkshed.results import Chart, Exhibit
 
@@ -45,9 +46,19 @@ def findings(by_horizon: ByHorizon) -> list[str]:
         parts = [f"{who.lower()} {gain:+z,.1f}" for who, gain in gains.items() if abs(gain) >= 0.05]
         lines += [
             f"In {horizon}: the U.S. farm price {price} ${before:.2f}, and milk production {output}.",
+            *_with_subsidy(results, change),
             "  Million dollars a year: " + "; ".join([*parts, f"U.S. total {total:+z,.1f}."]),
         ]
     return lines
+
+
+def _with_subsidy(results: pd.DataFrame, price_change: float) -> list[str]:
+    if not (paid := by_index(results, "milk_subsidy_paid", "change")[NATION]):
+        return []
+    change = price_change + 100 * paid / by_index(results, "us_milk_produced", "counterfactual")[""]
+    return [
+        f"  With the {'subsidy' if paid > 0 else 'assessment'}, what farms receive changes by {dollars(change)}/cwt."
+    ]
 
 
 def _moves(change: float) -> str:

@@ -12,10 +12,10 @@ from milkshed.results import Exhibit
 LOCAL = "This optimum is local: it is the best found from the starts below, and a better one may exist."
 
 
-def goal(design: Design, short_run: bool = False) -> str:
-    rent = "land and farm rent" if short_run else "land rent"
+def goal(design: Design, short_run: bool = False, has_quota: bool = False) -> str:
+    *others, last = ["land", *["farm"] * short_run, *["quota"] * (has_quota or design.uses_quotas)]
+    rent = f"{', '.join(others)} and {last} rent" if others else "land rent"
     if design.uses_quotas:
-        rent = "land, farm and quota rent" if short_run else "land and quota rent"
         return f"no wedges, and quotas that maximise U.S. consumer surplus while no region's {rent} falls"
     if design.favours_consumers:
         return f"wedges that maximise U.S. consumer surplus while no region's {rent} falls"

@@ -6,7 +6,7 @@ from typing import Any
 from milkshed.algebra import Model
 from milkshed.common.names import join_keys, some
 from milkshed.models.fmmo.classes import with_class
-from milkshed.models.fmmo.levers import LEVERS, QUOTA, REMOVED, TRADE_COST, WEDGE_SCALE
+from milkshed.models.fmmo.levers import LEVERS, QUOTA, REMOVED, SUBSIDY, TRADE_COST, WEDGE_SCALE
 from milkshed.parameters import Lever
 from milkshed.parameters.levers import DOLLARS_A_CWT, FACTOR, RATE, describe_levers, moved
 
@@ -14,7 +14,7 @@ MOST_SPELLED_OUT = 4  # distinct values of one lever; an optimal policy has a hu
 NO_QUESTION = "No lever is set, so this is the baseline. To ask a question, add a lever or a scenario from below."
 NOT_KEPT = (
     "This run also removes every order, since `removed` is 1 unless you set it. To see your setting with the orders "
-    "kept, use fmmo_scenario, or add --set removed=0."
+    "kept, use fmmo_scenario, or add --set removed=0"
 )
 ONE_ORDER = "`removed` is 1 in every region that you do not set. For one order alone, add removed=0."
 
@@ -46,11 +46,11 @@ def wedges(m: Model) -> str:
 def changes(m: Model) -> list[str]:
     """A phrase for each lever other than `removed` that has moved."""
     described = partial(describe_levers, m, amount=_amount, label=partial(_label, m))
-    phrases = []
+    phrases, then = [], "then " * bool(moved(m, REMOVED))
     if len(set((scaled := moved(m, WEDGE_SCALE)).values())) > MOST_SPELLED_OUT:
-        phrases.append(f"{len(scaled)} wedges then rescaled")
+        phrases.append(f"{len(scaled)} wedges {then}rescaled")
     elif scaled:
-        phrases.append("wedges then " + described([WEDGE_SCALE])[0].partition(": ")[2])
+        phrases.append(f"wedges {then}" + described([WEDGE_SCALE])[0].partition(": ")[2])
     if cost := moved(m, TRADE_COST):
         phrases.append(f"the cost factor on hauled milk at {max(cost.values()):.6g}")
     if caps := {region: m.quota[region].value for region in m.regions if not m.quota_rent[region].fixed}:
@@ -61,11 +61,14 @@ def changes(m: Model) -> list[str]:
     return phrases + [phrase.replace(": ", " ", 1) for phrase in described(others)]
 
 
+def removal(m: Model, removed_is_set: bool) -> str:
+    """The counterfactual of a runner in which `removed` is 1 by default, less its last full stop."""
+    return describe_policy(m) + f". {NOT_KEPT}" * (not removed_is_set and bool(changes(m)))
+
+
 def slips(m: Model, removed_is_set: bool) -> list[str]:
-    """For a runner in which `removed` is 1 by default."""
-    if removed_is_set:
-        return [ONE_ORDER] * (set(m.removed.extract_values().values()) == {1})
-    return [NOT_KEPT] * bool(changes(m))
+    """Notes for such a runner."""
+    return [ONE_ORDER] * (removed_is_set and set(m.removed.extract_values().values()) == {1}) + freight_warning(m)
 
 
 def freight_warning(m: Model) -> list[str]:
@@ -86,9 +89,12 @@ def dollars(amount: float, decimals: int = 2) -> str:
 
 def _amount(lever: Lever, value: float) -> str:
     if lever.unit == DOLLARS_A_CWT:
-        return f"{'up' if value > 0 else 'down'} ${abs(value):.{2 if round(value, 2) == value else 4}f}/cwt"
+        size = f"${abs(value):.{2 if round(value, 2) == value else 4}f}/cwt"
+        if lever is SUBSIDY:
+            return f"of {size}" if value > 0 else f"of -{size} (an assessment)"
+        return f"{'up' if value > 0 else 'down'} {size}"
     if lever.unit == FACTOR or lever is WEDGE_SCALE:
-        return f"{'up' if value > 1 else 'down'} {100 * abs(value - 1):.4g}%"
+        return f"{'up' if value > 1 else 'down'} {100 * abs(value - 1):.6g}%"
     return f"of {100 * value:.4g}%" if lever.unit == RATE else f"at {value:.6g} {lever.unit}".strip()
 
 

@@ -105,14 +105,14 @@ def _monthly_fans(outlook: Outlook, as_of: AsOf, figure: Figure) -> None:
             beside.set(title="Scenario against forecast", ylabel="% change")
     for ax in figure.axes:
         ax.grid(axis="y")
-        _mark_years(ax)
+        _mark_years(ax, most=3 if ax in effects else 6)
     _legend(figure)
 
 
-def _mark_years(ax: Any) -> None:
+def _mark_years(ax: Any, most: int) -> None:
     """Ticks at the start of months, on an axis in years."""
     low, high = ax.get_xlim()
-    step = 12 if high - low > 1.9 else 6 if high - low > 1 else 3
+    step = next((months for months in (1, 3, 6) if 12 * (high - low) / months < most), 12)
     months = np.arange(np.ceil(12 * low / step) * step, 12 * high, step).astype(int)
     ax.set_xticks(months / 12, [f"{month // 12}-{month % 12 + 1:02}" for month in months])
 

@@ -43,7 +43,7 @@ def run(job: Job, models: Names, solvers: Names, forms: Names, scenarios: Names)
     ways = [(solver, form) for solver, form in ways if form is None or solver not in ("highs", "newton", "path")]
     rows: dict[tuple[str, ...], dict[str, Any]] = {}
     references: dict[str, pd.DataFrame] = {}
-    notes = []
+    notes, set_up = [], []
     plan = [(*case, *way) for case in cases(models, scenarios) for way in ways]
     for case, runner, arguments, solver, form in progress(plan, "Runs"):
         row = rows[case, solver, form or "default"] = {}
@@ -56,6 +56,7 @@ def run(job: Job, models: Names, solvers: Names, forms: Names, scenarios: Names)
         except (SolveError, InputError) as error:
             row["Result"] = "FAILED"
             notes.append(f"{case}, {solver}: {str(error).splitlines()[0]}")
+            set_up += [error] * isinstance(error, InputError)
             continue
         values = result.results.set_index(["variable", "index"])[["baseline", "counterfactual", "change"]]
         gap = disagreement(references.setdefault(case, values), values)
@@ -63,6 +64,8 @@ def run(job: Job, models: Names, solvers: Names, forms: Names, scenarios: Names)
         measured = time.perf_counter() - start, sum(stage["iterations"] or 0 for stage in stages)
         row.update(zip(MEASURES, (*measured, result.record["residual"], gap), strict=True))
         row["Result"] = "solved" if gap <= AGREEMENT else "DISAGREES"
+    if set_up and len(set_up) == len(notes) and not references:  # no solver got as far as a model
+        raise set_up[0]
     return report(pd.DataFrame(rows.values(), index=pd.MultiIndex.from_tuples(rows)), notes)
 
 

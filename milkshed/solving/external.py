@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.errors import ApplicationError
+from pyomo.common.errors import ApplicationError, PyomoException
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import check_optimal_termination
 
 from milkshed.algebra import Model
-from milkshed.errors import SolverChoiceError
+from milkshed.errors import SolverChoiceError, UnsuitedSolverError
 from milkshed.solving import mirror
 from milkshed.solving.catalogue import pyomo_solver
 from milkshed.solving.compiled import Compiled, Numbers
@@ -22,6 +22,7 @@ from milkshed.solving.optimality import Branch
 from milkshed.solving.solution import Attempt, Vector
 
 _ITERATIONS = re.compile(r"(?:Number of Iterations|Major Iterations)[. :]*(\d+)")
+_TOO_CURVED = re.compile(r"non-?linear|of degree|quadratic", re.IGNORECASE)
 
 
 class External:
@@ -76,7 +77,11 @@ class External:
                 status, message = str(results.solver.termination_condition), str(results.solver.message)
                 if len(results.solution) and str(results.solver.status) != "error":
                     problem.solutions.load_from(results)
-            except (ApplicationError, OSError, RuntimeError, ValueError, TypeError) as error:
+            except (ApplicationError, PyomoException, OSError, RuntimeError, ValueError, TypeError) as error:
+                if _TOO_CURVED.search(str(error)):
+                    raise UnsuitedSolverError(
+                        f"{self.name} cannot take this model: '{last_words(str(error))}'. Choose an NLP solver."
+                    ) from None
                 converged, status, message = False, "", str(error)
         return converged, status, f"{getattr(self._solver, '_log', None) or ''}\n{message}".strip()
 

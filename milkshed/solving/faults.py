@@ -35,7 +35,7 @@ def setup_fault(solver: str, output: str, size: str = "") -> InputError | None:
         )
     if words := _quoted(_LINEAR_SOLVER, output):
         return SolverChoiceError(
-            f"{solver} cannot load its linear solver: '{words}'. Leave out the option linear_solver, or use "
+            f"{solver} cannot load its linear solver: '{words}'. Leave out the option that asks for it, or use "
             "linear_solver=mumps. The HSL solvers come with the Ipopt of `idaes get-extensions`, as ipopt-exe."
         )
     if words := _quoted(_LIBRARY, output):

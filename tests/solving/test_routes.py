@@ -101,6 +101,11 @@ def test_an_unknown_solver_suggests_the_nearest():
         milkshed.solve(transport_lp(), "ipotp")
 
 
+def test_a_linear_solver_of_pyomos_declines_an_mcp():
+    with pytest.raises(InputError, match="appsi_highs cannot take this model.*NLP solver"):
+        milkshed.solve(nonnegative_mcp(munson, [0, 0, 0]), "appsi_highs")
+
+
 def test_highs_declines_an_mcp():
     with pytest.raises(InputError, match="linear and quadratic"):
         milkshed.solve(nonnegative_mcp(munson, [0, 0, 0]), "highs")

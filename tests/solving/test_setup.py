@@ -10,6 +10,7 @@ from pytest import approx
 
 import milkshed
 from milkshed import InputError
+from milkshed.runners import solver_swap
 from milkshed.solving.catalogue import ROUTES
 from milkshed.solving.ipopt import Ipopt
 
@@ -67,6 +68,20 @@ def test_a_real_executable_reports_faults_of_set_up(executable, options, message
 def test_no_fallback_hides_a_fault_of_set_up(solver, options, message):
     with pytest.raises(InputError, match=message):
         milkshed.solve(transport_mcp(), solver, options=options)
+
+
+def test_a_comparison_in_which_no_solver_starts_is_a_fault_of_set_up():
+    with pytest.raises(InputError, match="no working solver 'absent'"):
+        solver_swap.run(models=["conduct"], solvers=["absent"])
+
+
+def test_a_comparison_takes_built_in_scenarios():
+    table = solver_swap.run(solvers=["ipopt", "newton"], scenarios=["monopoly"]).tables["solvers"]
+    assert table["Result"].to_dict() == {
+        ("market-conduct, monopoly", solver, "default"): "solved" for solver in ("ipopt", "newton")
+    }
+    with pytest.raises(InputError, match="Did you mean 'monopoly'"):
+        solver_swap.run(scenarios=["monopol"])
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the stand-in is a script")

@@ -27,7 +27,7 @@ def whole_command() -> list[bool]:
     imports, command = run_python(IMPORTS_ONLY, 5), run_python(["runners/fmmo_removal.py"], 5)
     print(f"Importing Pyomo and pandas: {imports.seconds:.2f} s. The whole command: {command.seconds:.2f} s")
     return [
-        target("The command over the imports", command.seconds / imports.seconds, at_most=3),
+        target("The command over the imports", command.seconds / imports.seconds, at_most=1.8),
         target("Its peak memory, MB", command.megabytes, at_most=500),
     ]
 
@@ -64,7 +64,7 @@ def warm_resolve(folder: Path) -> list[bool]:
     print(f"A warm re-solve: {1000 * ours:.1f} ms")
     for name, (seconds, their_surplus) in theirs.items():
         print(f"Through an NL file, {name}: {1000 * seconds:.0f} ms; surplus off by {abs(their_surplus - surplus):.0e}")
-    return [target("Speed-up over the fastest of those", min(theirs.values())[0] / ours, at_least=15)]
+    return [target("Speed-up over the fastest of those", min(theirs.values())[0] / ours, at_least=60)]
 
 
 def executable(name: str, nlp: Model) -> Callable[[], None]:

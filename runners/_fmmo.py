@@ -9,9 +9,11 @@ from milkshed.data.fmmo.years import Baseline, load_year
 from milkshed.errors import InputError, SolveError
 from milkshed.models.fmmo import books
 from milkshed.models.fmmo.equilibrium import solve
+from milkshed.models.fmmo.levers import LEVERS
 from milkshed.models.fmmo.milk_trade import gross_flows, markets, nearest_flows
 from milkshed.models.fmmo.outcomes import benchmark_gap, outcomes, state_milk_value
 from milkshed.models.fmmo.parameters import apply_policy, is_shocked, todays_model
+from milkshed.parameters.levers import idle_levers
 from milkshed.reports.fmmo import summary
 from milkshed.reports.fmmo.caveats import UNITS, caveats, horizon_in_full
 from milkshed.reports.fmmo.policy import changes
@@ -19,6 +21,7 @@ from milkshed.reports.fmmo.tables import result_tables
 from milkshed.results import Outcome, Result, diff
 from milkshed.results.books import books_warning
 from milkshed.running.job import Job
+from milkshed.solving.compiled import compile_model
 
 # What --compare sets side by side.
 MAIN_RESULTS = (
@@ -108,7 +111,7 @@ def compare(
 
 
 def audit(job: Job, **flags: Any) -> list[str]:
-    """For --check: the accounts that do not balance after small shocks to every lever."""
+    """For --check: the accounts that do not balance after small shocks to every lever, or else any idle lever."""
     return audit_of(job, load_year(job.data, job.settings))
 
 
@@ -123,4 +126,4 @@ def audit_of(job: Job, data: Baseline) -> list[str]:
             return [f"The books cannot be drawn up. {error}"]
         if faults := books.faults(model, data.benchmark):
             return faults
-    return []
+    return idle_levers(model, LEVERS, compile_model(model).inputs)

@@ -17,6 +17,7 @@ TRIAL_STEP = 0.02
 # For these units, a value typed in cents or as a percentage is answered with the right spelling.
 DOLLARS_A_CWT, RATE, FACTOR = "$/cwt", "rate", "factor"
 PREPOSITIONS = {"origin": "from", "destination": "to"}
+TAKEN = "The lever {} has a name that the model already uses. Give it another."
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,10 @@ class Lever(Parameter):
         return self.default if self.baseline is None else self.baseline
 
     def param(self, m: Model) -> Any:
-        return m.component(self.symbol or self.name)
+        symbol = m.component(self.symbol or self.name)
+        if symbol is not None and not getattr(symbol, "mutable", False):
+            raise InputError(TAKEN.format(self.name))
+        return symbol
 
     def refused(self, reason: str) -> "Lever":
         """For a runner in which this lever must stay at rest."""
@@ -74,7 +78,7 @@ def declare_levers(m: Model, levers: Iterable[Lever], sets: Sets | None = None) 
     """Give the model a mutable `Param` for each lever, at rest. One whose values differ by key must then be set."""
     for one in levers:
         if one.param(m) is not None:
-            raise InputError(f"The lever {one.name} has a name that the model already uses. Give it another.")
+            raise InputError(TAKEN.format(one.name))
         if one.over and m.component(one.over) is None:
             raise InputError(f"The lever {one.name} is over '{one.over}', and the model has no such set.")
         index = [m.component(one.over)] if one.over else _domains(m, one, sets)
@@ -172,6 +176,13 @@ def describe_levers(
     return phrases
 
 
+def idle_levers(m: Model, levers: Iterable[Lever], used: Iterable[Any]) -> list[str]:
+    """A sentence for each lever that has no element among those `used` by the equations."""
+    seen = set(map(id, used))
+    idle = [one.name for one in levers if len(one.param(m)) and seen.isdisjoint(map(id, one.param(m).values()))]
+    return [f"The lever {name} stands in no equation, so setting it changes nothing." for name in idle]
+
+
 def trial_shock(m: Model, levers: Iterable[Lever]) -> None:
     """Move every element a little from where it is, each by a different step, so that no slip can hide."""
     count = 0
@@ -187,7 +198,8 @@ def trial_shock(m: Model, levers: Iterable[Lever]) -> None:
 def _domains(m: Model, one: Lever, sets: Sets | None) -> list[Any]:
     domains = [(sets or {}).get(key, m.component(f"{key}s")) for key in one.keys]
     for key in (key for key, domain in zip(one.keys, domains, strict=True) if domain is None):
-        raise InputError(f"The lever {one.name} has the key '{key}', and the model has no set '{key}s'.")
+        remedy = 'Keys are a tuple of nouns in the singular, as in keys=("region",).'
+        raise InputError(f"The lever {one.name} has the key '{key}', and the model has no set '{key}s'. {remedy}")
     return domains
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import pandas as pd
 
 from milkshed.common.names import join_keys, some
+from milkshed.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,8 +114,7 @@ class Result:
 
 def diff(baseline: Iterable[Outcome], counterfactual: Iterable[Outcome]) -> pd.DataFrame:
     """The rows of results.csv. A value that only one side has leaves the other side and the changes empty."""
-    before = {outcome.name: outcome for outcome in baseline}
-    after = {outcome.name: outcome for outcome in counterfactual}
+    before, after = _by_name(baseline), _by_name(counterfactual)
     nan = float("nan")
     rows = []
     for name, outcome in (before | after).items():
@@ -127,6 +127,14 @@ def diff(baseline: Iterable[Outcome], counterfactual: Iterable[Outcome]) -> pd.D
             cells = (start, end, end - start, percent) if outcome.has_level else (nan, nan, end - start, nan)
             rows.append((name, index, outcome.unit, *cells))
     return pd.DataFrame(rows, columns=RESULT_COLUMNS)
+
+
+def _by_name(outcomes: Iterable[Outcome]) -> dict[str, Outcome]:
+    named: dict[str, Outcome] = {}
+    for outcome in outcomes:
+        if named.setdefault(outcome.name, outcome) is not outcome:
+            raise InputError(f"Two results are named {outcome.name}. Give the one that you declared another name.")
+    return named
 
 
 def column(results: pd.DataFrame, variable: str, part: str) -> pd.Series:

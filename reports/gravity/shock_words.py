@@ -82,7 +82,7 @@ def _effect(
     before, after = (total_by_state(studies, side, "revenue") for side in (0, 1))
     change, total = after - before, before.sum()
     percent = 100 * change / before
-    amount = f"+z,.{_amount_decimals(change.abs().max())}f"
+    amount = f"+z,.{_amount_decimals(change.abs().sum())}f"
     relative = f"+z.{decimals_for(percent.abs().max(), 2)}f"
 
     def both(size: float, base: float = total) -> str:
@@ -133,8 +133,8 @@ def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 12 else some(names)
 
 
-def _amount_decimals(largest: float) -> int:
-    return 0 if largest >= 100 else decimals_for(largest, 3)
+def _amount_decimals(total: float) -> int:
+    return 0 if total >= 100 else decimals_for(total, 3)
 
 
 def _moved(study: Study, lever: Lever) -> dict[Any, float]:

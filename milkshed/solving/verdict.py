@@ -88,10 +88,11 @@ class _Binding:
             return np.zeros(0, dtype=int)
         gaps = np.where(self.off <= ROUNDING, 0.0, self.gaps) / point.units.terms[self.sides]
         step = point.direction(gaps, 1.0 * self.at_bound, 1.0 * ~self.at_bound, in_units=True)
+        noise = ROUNDING * point.units.variables * (point.z == 0)  # a share of zero would count any rounding as a move
         moving = (
             self._by_column((self.off > ROUNDING)[self.rows])
             if step is None
-            else np.abs(step) > IN_PLACE * np.abs(point.z)
+            else np.abs(step) > IN_PLACE * np.abs(point.z) + noise
         )
         if moving.any() and (self.off <= 10 * ROUNDING + TIED * np.minimum(self.grip, 1)).all():
             # A step that gains nothing only trades one tied route for another.

@@ -38,3 +38,12 @@ def test_optimal_policy(policy, tmp_path):
         assert surplus["US"] == approx(gains.max(), abs=1e-5)
         assert rents.min() >= -1e-5
     assert any("local" in line for line in optimum.headline)
+
+
+def test_quotas_are_designed_under_a_lever_in_the_short_run():
+    """Many multipliers are exactly zero at this optimum, and rounding must not count as their moving."""
+    given = {"milk_subsidy": 1, "supply_elasticity": 0.12}
+    optimum = fmmo_policy_design.run(settings={"policy": "consumer-quotas", "starts": 1} | given)
+    assert part(optimum, "budget", "baseline")["US"] < -2000
+    assert part(optimum, "consumer_surplus")["US"] > 0
+    assert sum(part(optimum, name) for name in ("land_rent", "farm_rent", "quota_rent")).min() >= -1e-5

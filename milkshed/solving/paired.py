@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from milkshed.solving.blocks import Blocks, blocks
 from milkshed.solving.compiled import Compiled, Numbers
 from milkshed.solving.linear import Pattern, SparseLU, linear_solver
 from milkshed.solving.solution import Vector
@@ -48,6 +49,13 @@ class PairedSystem:
     def __post_init__(self) -> None:
         self.count = self.unknown.size // 2
         self._solvers: dict[bool, Any] = {}
+        self._blocks: tuple[bytes, Blocks] | None = None
+
+    def blocks_of(self, entries: Any) -> Blocks:
+        """For these entries, at most one side's for each pair. A re-solve mostly asks for the same ones again."""
+        if self._blocks is None or self._blocks[0] != entries.tobytes():
+            self._blocks = entries.tobytes(), blocks(self.rows[entries] % self.count, self.columns[entries], self.count)
+        return self._blocks[1]
 
     @cached_property
     def _pattern(self) -> Pattern:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from milkshed.solving.blocks import Blocks
 from milkshed.solving.paired import Point
 from milkshed.solving.solution import TOLERANCE, Vector
 from milkshed.solving.units import TINY
@@ -19,6 +20,7 @@ ROUNDING = 2e-15  # of a term's size
 IN_PLACE = 1e-7  # of an unknown's value
 TIED = 1e-11  # routes whose costs differ by less than this share count as tied
 FAINT = 1e-7  # an unknown that makes up less than this share of a term has no grip on it
+NOISE = 1e-15  # an unknown this small, with a grip as small as itself, is zero but for rounding
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class _Binding:
         self.rows, self.columns = system.rows[self.entries] % count, system.columns[self.entries]
         self.elasticities = self._elasticities(point)
         self.grip = self._by_row(np.abs(self.elasticities))
+        # What counts as holding just as well. The last of a drift's error may sit in any row.
+        self.slack = 5 * ROUNDING + np.maximum(2 * self.off, 4 * min(self.off.max(initial=0.0), TIED))
 
     def _elasticities(self, point: Point) -> Vector:
         """What doubling each unknown would add to each side, to first order, as a share of the side's size."""
@@ -101,23 +105,59 @@ class _Binding:
         return np.flatnonzero(moving)
 
     def drifting(self) -> Any:
-        for find in (self._on_a_ray, self._fading):
+        for find in (self._on_a_ray, self._on_a_ray_in_its_block, self._fading, self._loose):
             unknowns, rows, reach = find()
             if unknowns.any() and self._holds_only_far_out(unknowns, rows, reach):
                 return np.flatnonzero(unknowns)
         return np.zeros(0, dtype=int)
 
-    def _on_a_ray(self) -> tuple[Any, Any, int]:
+    @cached_property
+    def _is_nonzero(self) -> Any:
+        size, grip = np.abs(self.point.z), np.bincount(self.columns, np.abs(self.elasticities), self.count)
+        return (size > NOISE) | (grip < 1e-6 * size) | (grip > 1e6 * size)
+
+    @cached_property
+    def _grips(self) -> Any:
+        """The entries through which an unknown could settle a row. One at zero has no elasticity to show it."""
+        return np.where(self._is_nonzero[self.columns], np.abs(self.elasticities) > FAINT, self._has_slope)
+
+    @cached_property
+    def _has_slope(self) -> Any:
+        return self.point.slopes[self.entries] != 0
+
+    @cached_property
+    def _blocks(self) -> Blocks:
+        return self.point.system.blocks_of(self.entries[self._grips])
+
+    def _on_a_ray(self, among: Any = True) -> tuple[Any, Any, int]:
         """The unknowns that could all grow in proportion without disturbing any equation."""
-        free, grips = self.point.z != 0, np.abs(self.elasticities) > FAINT / 100
+        elasticities = self.elasticities * among
+        free, grips = self._is_nonzero.copy(), np.abs(elasticities) > FAINT / 100
         if self.point.system.has_kinks:  # beyond a kink, an equation can be flat and exact
-            free &= self._by_column(self.elasticities != 0)
+            free &= self._by_column(elasticities != 0)
         while True:
-            disturbed = np.abs(self._by_row(self.elasticities * free[self.columns])) > FAINT
+            disturbed = np.abs(self._by_row(elasticities * free[self.columns])) > FAINT
             held = free & self._by_column(disturbed[self.rows] & grips)
             if not held.any():
-                return free, self._by_row(free[self.columns]) > 0, 5
+                return free, self._by_row(free[self.columns] & among) > 0, 5
             free &= ~held
+
+    def _on_a_ray_in_its_block(self) -> tuple[Any, Any, int]:
+        """The same, leaving out equations that only follow, as revenue follows a price."""
+        found = self._blocks
+        among = (found.of_row[self.rows] == found.of_column[self.columns]) & ~found.is_surplus[self.rows]
+        unknowns, rows, reach = self._on_a_ray(among & ~found.is_loose[self.columns])
+        return unknowns & self._by_column(among & rows[self.rows]), rows, reach
+
+    def _loose(self) -> tuple[Any, Any, int]:
+        """The unknowns that only a faint grip could settle, on equations which other unknowns already satisfy."""
+        faint = self._blocks.is_surplus[self.rows] & (self._blocks.is_loose & self._is_nonzero)[self.columns]
+        if self.point.system.has_kinks:
+            faint &= self._has_slope
+        if (unknowns := self._by_column(faint)).any():
+            further = self._shares(self.point.at(np.where(unknowns, 2 * self.point.z, self.point.z)))
+            faint &= ~self._by_column(faint & (further > self.slack)[self.rows])[self.columns]
+        return self._by_column(faint), self._by_row(faint) > 0, 9
 
     def _fading(self) -> tuple[Any, Any, int]:
         """The unknowns of equations on which each of them has a faint grip, and a fainter one as it grows."""
@@ -137,11 +177,11 @@ class _Binding:
 
         grip = self._by_row(np.abs(self.elasticities) * unknowns[self.columns])
         if grip.max() < FAINT and (scaled(0.1 ** (2 ** (reach - 1))) <= TOLERANCE).all():
-            return False  # the usual case: they are only noise around zero
-        if not (scaled(2.0) <= (5 * ROUNDING + 2 * self.off + FAINT * grip)[rows]).all():
+            return False  # the usual case: they hardly matter anywhere
+        if not (scaled(2.0) <= (self.slack + FAINT * grip)[rows]).all():
             return False
         # Prices without a numeraire hold all along their ray, until the first of them meets its bound.
         least = np.max(self.point.box.floor / self.point.z, where=unknowns & (self.point.z > 0), initial=0.0)
-        if 0 < least < 1e-3 and (scaled(least) <= (5 * ROUNDING + 2 * self.off)[rows]).all():
+        if 0 < least < 1e-3 and (scaled(least) <= self.slack[rows]).all():
             return False
         return any((scaled(0.1 ** (2**power)) > 100 * TOLERANCE).any() for power in reversed(range(reach)))

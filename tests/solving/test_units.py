@@ -73,11 +73,26 @@ def test_a_near_miss_is_refused_in_any_units(factor):
         (lambda x, y: [x == y, x + 1 / x == y], [1e9, 1e9]),
         (lambda x, y: [x == pyo.exp(y), 1 + 1 / x == 1], [math.exp(50), 50]),
         (lambda x, y: [x == y + 1, x == y + 2], [1e17, 1e17]),
+        # With a third equation that only follows the others:
+        (lambda q, p, y: [q == 10, 10 + 5 * p**-1.5 == q, y == p * q], [10, 1e9, 1e10]),
+        (lambda p, w, q, y: [p == w + 1, w == p, q == 10, y == p * q], [1e17, 1e17, 10, 1e18]),
     ],
 )
 def test_a_point_on_its_way_to_infinity_is_no_solution(rule, start):
     with pytest.raises(SolveError, match="No equilibrium"):
         milkshed.solve(equations(rule, start), "newton", options={"max_iter": 60})
+
+
+def test_a_drift_is_seen_though_its_error_sits_in_another_pair():
+    m = nonnegative_mcp(lambda q, p, y: [q - 10, q - 10 - 5 / (1 + p), y - p * q], [10 + 1e-10, 5e10, 5e11])
+    with pytest.raises(SolveError, match=r"toward infinity: x\[1\]"):
+        milkshed.solve(m, "newton", options={"max_iter": 20})
+
+
+def test_a_faint_term_may_still_settle_a_variable():
+    m = equations(lambda q, p, y: [q == 10 + 2**-20, 10 + 1 / p == q, y == p * q], [1, 1, 1], bounds=(1e-3, None))
+    milkshed.solve(m)
+    assert m.x[1].value == approx(2**20)
 
 
 def test_a_drift_is_named():

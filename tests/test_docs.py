@@ -61,9 +61,8 @@ def test_readme_on_a_fresh_clone(tmp_path):
     }
     output = run_page(ROOT / "README.md", checkout, environment)
     assert "3 passed" in output
-    sample = next(code for language, code in blocks(ROOT / "README.md") if language == "text")
-    for line in sample.splitlines():
-        assert re.sub(r"residual \S+", "", line) in re.sub(r"residual \S+", "", output)
+    samples = "".join(code for language, code in blocks(ROOT / "README.md") if language == "text")
+    assert samples and [line for line in samples.splitlines() if line not in output] == []
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.stem)

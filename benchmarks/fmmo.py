@@ -2,6 +2,7 @@
 
 import itertools
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,6 +21,8 @@ from milkshed.solving.compiled import compile_model
 from milkshed.solving.forms import INTERIOR_POINT_OPTIONS, PRODUCTS
 from milkshed.solving.starts import restore, save
 from milkshed.tables import Source
+
+ROUNDS = 3  # the routes take turns and each keeps its best median, since a machine's speed drifts
 
 
 def whole_command() -> list[bool]:
@@ -54,13 +57,17 @@ def warm_resolve(folder: Path) -> list[bool]:
         again()  # the first pays for loading
         return median_seconds(again, repeats), pyo.value(sum(m.consumer_surplus.values()))
 
-    ours, surplus = timed(lambda: milkshed.solve(m, "newton"), 50)
-    numbers = compiled.numbers()
-    with mirror.narrowed(compiled, *compiled.variable_bounds(numbers)):
-        nlp = mirror.as_nlp(compiled, numbers, compiled.values(), PRODUCTS, 1.0)
-        routes = {"Ipopt in casadi": lambda: solve_with_ipopt(nlp, folder)}
-        routes |= {name: executable(name, nlp) for name in ("pounce", "ipopt-exe") if ROUTES[name].version()}
-        theirs = {name: timed(solve, 6) for name, solve in routes.items()}
+    numbers, rounds = compiled.numbers(), defaultdict(list)
+    nlp = mirror.as_nlp(compiled, numbers, compiled.values(), PRODUCTS, 1.0)
+    routes = {"Ipopt in casadi": lambda: solve_with_ipopt(nlp, folder)}
+    routes |= {name: executable(name, nlp) for name in ("pounce", "ipopt-exe") if ROUTES[name].version()}
+    for _ in range(ROUNDS):
+        rounds["ours"].append(timed(lambda: milkshed.solve(m, "newton"), 50))
+        with mirror.narrowed(compiled, *compiled.variable_bounds(numbers)):
+            for name, solve in routes.items():
+                rounds[name].append(timed(solve, 4))
+    theirs = {name: min(times) for name, times in rounds.items()}
+    ours, surplus = theirs.pop("ours")
     print(f"A warm re-solve: {1000 * ours:.1f} ms")
     for name, (seconds, their_surplus) in theirs.items():
         print(f"Through an NL file, {name}: {1000 * seconds:.0f} ms; surplus off by {abs(their_surplus - surplus):.0e}")

@@ -11,6 +11,7 @@ from milkshed.solving.solution import Vector
 
 # Loading scipy beside Pyomo takes about a second, which a few solves of a small system never earn back.
 SMALL, MOST_FILL = 2_000, 200_000
+REFINED = 1e-6  # of the solution: the last correction, after which the error is ten times less again
 DENSE, MOST_DENSE = 150, 600  # up to the second size, a matrix that is a twentieth full counts as dense
 
 
@@ -68,20 +69,38 @@ class SparseLU:
         starts, rows = pattern.starts.astype(np.intc), pattern.rows.astype(np.intc)
         self._positions = csc_array((np.arange(1.0, rows.size + 1), rows, starts), shape=(pattern.size,) * 2)
         self._matrix: Any = None
+        self._factors: Any = None
 
     def solve(self, entries: Vector, right: Vector) -> Vector | None:
         try:
             if self._matrix is None:
                 self._choose_order(entries)
             self._matrix.data = entries[self._taken]
-            factors = _factorise(self._matrix, "NATURAL")
+            ordered = right[self._rows]
+            if (found := self._by_last_factors(ordered)) is None:
+                self._factors = _factorise(self._matrix, "NATURAL")
+                found = self._factors.solve(ordered)
+                # One refinement wins back the digits that tied routes and loose pivoting cost.
+                found += self._factors.solve(ordered - self._matrix @ found)
         except (RuntimeError, ValueError):
             return None
-        ordered, solution = right[self._rows], np.empty(right.size)
-        first = factors.solve(ordered)
-        # One refinement wins back the digits that tied routes and loose pivoting cost.
-        solution[self._columns] = first + factors.solve(ordered - self._matrix @ first)
+        solution = np.empty(right.size)
+        solution[self._columns] = found
         return _if_finite(solution)
+
+    def _by_last_factors(self, right: Vector) -> Vector | None:
+        """Near a solution the matrix hardly changes, and a few refinements cost less than factorising it again."""
+        if self._factors is None:
+            return None
+        found = self._factors.solve(right)
+        size = last = np.abs(found).max()
+        while True:
+            found += (correction := self._factors.solve(right - self._matrix @ found))
+            if (change := np.abs(correction).max()) <= REFINED * size:
+                return found
+            if not change < last / 10:
+                return None
+            last = change
 
     def estimate(self, entries: Vector, right: Vector) -> Vector | None:
         """For a step that need not be exact: in the kept order, with hardly any pivoting, in half the time."""

@@ -82,6 +82,9 @@ class _Binding:
         sizes = point.sizes[self.sides] + np.abs(self.targets) + TINY
         return np.abs(point.sides[self.sides] - self.targets) / sizes
 
+    def _scaled(self, unknowns: Any, factor: float) -> Point:
+        return self.point.at(np.where(unknowns, factor * self.point.z, self.point.z))
+
     @cached_property
     def off(self) -> Vector:
         return np.abs(self.gaps) / self.sizes
@@ -131,16 +134,18 @@ class _Binding:
 
     def _on_a_ray(self, among: Any = True) -> tuple[Any, Any, int]:
         """The unknowns that could all grow in proportion without disturbing any equation."""
-        elasticities = self.elasticities * among
-        free, grips = self._is_nonzero.copy(), np.abs(elasticities) > FAINT / 100
+        free = self._is_nonzero.copy()
         if self.point.system.has_kinks:  # beyond a kink, an equation can be flat and exact
-            free &= self._by_column(elasticities != 0)
+            free &= self._by_column((self.elasticities != 0) & among)
+        live = np.flatnonzero(free[self.columns] & among)
         while True:
-            disturbed = np.abs(self._by_row(elasticities * free[self.columns])) > FAINT
-            held = free & self._by_column(disturbed[self.rows] & grips)
-            if not held.any():
-                return free, self._by_row(free[self.columns] & among) > 0, 5
-            free &= ~held
+            rows, columns, elasticities = self.rows[live], self.columns[live], self.elasticities[live]
+            disturbed = np.abs(np.bincount(rows, elasticities, self.count)) > FAINT
+            held = columns[disturbed[rows] & (np.abs(elasticities) > FAINT / 100)]
+            if not held.size:
+                return free, np.bincount(rows, minlength=self.count) > 0, 5
+            free[held] = False
+            live = live[free[columns]]
 
     def _on_a_ray_in_its_block(self) -> tuple[Any, Any, int]:
         """The same, leaving out equations that only follow, as revenue follows a price."""
@@ -155,7 +160,7 @@ class _Binding:
         if self.point.system.has_kinks:
             faint &= self._has_slope
         if (unknowns := self._by_column(faint)).any():
-            further = self._shares(self.point.at(np.where(unknowns, 2 * self.point.z, self.point.z)))
+            further = self._shares(self._scaled(unknowns, 2))
             faint &= ~self._by_column(faint & (further > self.slack)[self.rows])[self.columns]
         return self._by_column(faint), self._by_row(faint) > 0, 9
 
@@ -165,7 +170,7 @@ class _Binding:
         at_zero = (point.z[self.columns] == 0) & (point.slopes[self.entries] != 0)
         flat = (self.grip < FAINT) & (self._by_row(at_zero) == 0) & ((self.grip > 0) | (not point.system.has_kinks))
         if (unknowns := self._by_column(flat[self.rows])).any():
-            further = self._elasticities(point.at(np.where(unknowns, 2 * point.z, point.z)))
+            further = self._elasticities(self._scaled(unknowns, 2))
             flat &= self._by_row(np.abs(further) > np.abs(self.elasticities)) == 0
         return self._by_column(flat[self.rows]), flat, 9
 
@@ -173,15 +178,21 @@ class _Binding:
         """Whether these rows hold as well with the unknowns doubled, and fail once they are brought far enough in."""
 
         def scaled(factor: float) -> Vector:
-            return self._shares(self.point.at(np.where(unknowns, factor * self.point.z, self.point.z)))[rows]
+            return self._shares(self._scaled(unknowns, factor))[rows]
 
-        grip = self._by_row(np.abs(self.elasticities) * unknowns[self.columns])
-        if grip.max() < FAINT and (scaled(0.1 ** (2 ** (reach - 1))) <= TOLERANCE).all():
-            return False  # the usual case: they hardly matter anywhere
-        if not (scaled(2.0) <= (self.slack + FAINT * grip)[rows]).all():
-            return False
         # Prices without a numeraire hold all along their ray, until the first of them meets its bound.
         least = np.max(self.point.box.floor / self.point.z, where=unknowns & (self.point.z > 0), initial=0.0)
-        if 0 < least < 1e-3 and (scaled(least) <= self.slack[rows]).all():
+        inmost = self._scaled(unknowns, least if 0 < least < 1e-3 else 0.1 ** (2 ** (reach - 1)))
+        # The linear parts stand in for the sizes at first, since they cost far less and mostly suffice.
+        linear = self._by_row(np.abs(inmost.slopes[self.entries] * inmost.z[self.columns]))
+        gaps = np.abs(inmost.sides[self.sides] - self.targets)
+
+        def holds(sizes: Vector) -> bool:  # and not merely because every term has underflowed
+            return bool(((gaps <= self.slack * sizes) & (sizes > TINY) & np.isfinite(sizes))[rows].all())
+
+        if holds(linear) or holds(inmost.sizes[self.sides] + np.abs(self.targets)):
+            return False
+        grip = self._by_row(np.abs(self.elasticities) * unknowns[self.columns])
+        if not (scaled(2.0) <= (self.slack + FAINT * grip)[rows]).all():
             return False
         return any((scaled(0.1 ** (2**power)) > 100 * TOLERANCE).any() for power in reversed(range(reach)))

@@ -66,6 +66,7 @@ def test_a_near_miss_is_refused_in_any_units(factor):
         (lambda x: [1 / x == 0], [1]),
         (lambda x: [10 + 5 * x**-0.5 == 10], [1e40]),  # exact, after rounding
         (lambda x: [pyo.exp(-x) == 0], [800]),  # exact, after underflow
+        (lambda x: [(x * x + 1e-300) * pyo.exp(-x) == 0], [800]),
         (lambda x: [pyo.tanh(x) == 1], [1]),
         (lambda x: [1 / (x - 1) == 0], [1 + 1e-12]),
         (lambda x: [1 / pyo.log(x) == 0], [1e300]),  # exact, after overflow

@@ -70,6 +70,7 @@ class SparseLU:
         self._positions = csc_array((np.arange(1.0, rows.size + 1), rows, starts), shape=(pattern.size,) * 2)
         self._matrix: Any = None
         self._factors: Any = None
+        self._last_right = 0.0
 
     def solve(self, entries: Vector, right: Vector) -> Vector | None:
         try:
@@ -90,7 +91,8 @@ class SparseLU:
 
     def _by_last_factors(self, right: Vector) -> Vector | None:
         """Near a solution the matrix hardly changes, and a few refinements cost less than factorising it again."""
-        if self._factors is None:
+        before, self._last_right = self._last_right, np.abs(right).max()
+        if self._factors is None or not self._last_right < before / 100:  # Newton is not closing in yet
             return None
         found = self._factors.solve(right)
         size = last = np.abs(found).max()

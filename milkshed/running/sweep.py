@@ -62,7 +62,8 @@ def sweep(
         raise (InputError if is_input else SolveError)(f"Every point of the sweep failed. The first: {draws[0].error}")
 
     grid = pd.DataFrame(points, index=pd.RangeIndex(1, len(points) + 1, name="point"))
-    summary = grid.join(_summary(store, show))
+    texts = [one.name for one in job.settings.parameters.values() if one.kind == "text"]  # a year is no quantity
+    summary = grid.astype({name: str for name in grid if match(name, texts)}).join(_summary(store, show))
     failures = [f"Point {number} failed: {draw.error}" for number, draw in enumerate(draws, 1) if draw.error]
     count = f"{len(points):,} points: {len(points) - len(failures):,} solved and {len(failures):,} failed"
     bases = [Basis(*basis) for basis in _in_order(shared.bases)]
@@ -158,11 +159,13 @@ class _Task:
                 return Draw(error=_BAD_INPUT + str(error))
         if result.failed:
             return Draw(error=" ".join(result.headline))
-        record = result.record
+        record, basis = result.record, result.basis
+        if basis:  # a run may print more horizons than its rows hold
+            basis = replace(basis, horizon=record.get("results_horizon", basis.horizon))
         values = {
             "rows": packed(result.results),
             "warnings": [line for line in result.headline if line.startswith("WARNING")],
-            "bases": [astuple(result.basis)] if result.basis else [],
+            "bases": [astuple(basis)] if basis else [],
             "notes": result.notes,
             "settings": plain(record["settings"]),
             "inputs": record["inputs"],

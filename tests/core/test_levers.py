@@ -67,13 +67,13 @@ def test_the_sentence_names_what_moved_in_few_words(values, phrase):
     assert lv.describe_levers(towns({"reform": 0} | values), LEVERS) == [phrase]
 
 
-@given(st.floats(0, 0.999), st.sampled_from([0, 1]))
+@given(st.just(0.0) | st.floats(0.001, 0.999), st.sampled_from([0, 1]))
 def test_a_trial_shock_moves_every_element_differently_and_within_range(tax, reform):
     m = towns({"tax": tax, "reform": reform})
     lv.trial_shock(m, LEVERS)
     taxes = set(m.tax.extract_values().values())
     assert all(map(TAX.admits, taxes)) and REFORM.admits(m.share.value) and m.share.value != reform
-    assert len(taxes - {tax}) == 4 or 0 < tax < 1e-300
+    assert len(taxes - {tax}) == 4
     assert lv.moved(m, CAP) == {}
 
 

@@ -183,6 +183,13 @@ def test_a_comparison_says_which_horizon_each_column_holds():
     assert headline[-1].startswith("  bird_flu_california: one year")
 
 
+def test_a_sweep_names_its_years_and_the_one_horizon_that_it_holds():
+    result = run(scenario="dear_feed", sweep={"year": "2017,2024"}, workers=1)
+    assert list(result.tables["sweep"]["year"]) == ["2017", "2024"]
+    assert all("Horizon: the long run" in line and "one year" not in line for line in result.headline[1:])
+    assert len(result.headline) == 3
+
+
 def test_removal_points_here_only_when_a_lever_is_set_without_removed(removal):
     assert "use fmmo_scenario" in fmmo_removal.run(scenario="dear_feed").headline[1]
     kept = fmmo_removal.run(settings={"removed": 0}, scenario="dear_feed")

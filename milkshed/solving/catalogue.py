@@ -31,7 +31,8 @@ class Route:
         if local := os.environ.get("LOCALAPPDATA"):
             homes.append(Path(local) / "idaes")
         idaes = os.pathsep.join(str(Path(home) / "bin") for home in homes if home)
-        return shutil.which(self.program) or shutil.which(self.program, path=idaes)
+        found = shutil.which(self.program) or shutil.which(self.program, path=idaes)
+        return found and os.path.abspath(found)  # Pyomo runs it from another folder
 
     def version(self) -> str | None:
         """None if it is not installed."""

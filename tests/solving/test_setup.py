@@ -23,7 +23,8 @@ def executable(request, tmp_path, monkeypatch):
     folder = ROOT / ".ipopt" / request.param
     if not (folder / "bin" / "ipopt").exists():
         pytest.skip(f"needs Ipopt {request.param} in .ipopt/, which .ci/run installs when micromamba is on the path")
-    monkeypatch.setenv("IDAES_DATA", str(folder))
+    monkeypatch.chdir(folder.parent)
+    monkeypatch.setenv("IDAES_DATA", folder.name)
     monkeypatch.setenv("PATH", str(tmp_path))
     assert ROUTES["ipopt-exe"].version().startswith(request.param)
 

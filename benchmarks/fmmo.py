@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pyomo.environ as pyo
-from measure import IMPORTS_ONLY, median_seconds, run_python, target
+from measure import IMPORTS_ONLY, in_turns, median_seconds, target
 from nl_route import solve_with_ipopt
 
 import milkshed
@@ -26,8 +26,7 @@ ROUNDS = 3  # the routes take turns and each keeps its best median, since a mach
 
 
 def whole_command() -> list[bool]:
-    run_python(["runners/fmmo_removal.py"])  # so that neither is timed on a cold disk
-    imports, command = run_python(IMPORTS_ONLY, 5), run_python(["runners/fmmo_removal.py"], 5)
+    imports, command = in_turns(IMPORTS_ONLY, ["runners/fmmo_removal.py"])
     print(f"Importing Pyomo and pandas: {imports.seconds:.2f} s. The whole command: {command.seconds:.2f} s")
     return [
         target("The command over the imports", command.seconds / imports.seconds, at_most=1.8),

@@ -1,20 +1,14 @@
 """Scoring the 2025 amendments, and a run on a current baseline, against the paper's experiment."""
 
-from measure import run_python, target
+from measure import in_turns, target
 
 REMOVAL = ["runners/fmmo_removal.py"]
+AMENDMENTS = ["runners/fmmo_pricing.py", "--scenario", "amendments_2025"]
 
 
 def main() -> int:
-    run_python(REMOVAL)  # so that none is timed on a cold disk
-    removal, latest, amendments = (
-        run_python(command, 5).seconds
-        for command in (
-            REMOVAL,
-            [*REMOVAL, "--set", "year=latest"],
-            ["runners/fmmo_pricing.py", "--scenario", "amendments_2025"],
-        )
-    )
+    runs = in_turns(REMOVAL, [*REMOVAL, "--set", "year=latest"], AMENDMENTS)
+    removal, latest, amendments = (run.seconds for run in runs)
     print(f"Removal on 2017: {removal:.2f} s. On the latest year: {latest:.2f} s. The amendments: {amendments:.2f} s")
     met = [
         target("The latest year over 2017, with a tenth for noise", latest / removal, at_most=1.1),

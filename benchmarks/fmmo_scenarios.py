@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from measure import run_python, target
+from measure import in_turns, target
 
 from milkshed import SolveError
 from milkshed.algebra import Model
@@ -71,8 +71,7 @@ def mixes() -> list[bool]:
 
 def one_question() -> list[bool]:
     question = ["runners/fmmo_scenario.py", "--set", "export_tariff.Cheese=0.25"]
-    run_python(question)  # so that neither is timed on a cold disk
-    removal, scenario = run_python(["runners/fmmo_removal.py"], 5), run_python(question, 5)
+    removal, scenario = in_turns(["runners/fmmo_removal.py"], question)
     print(f"fmmo_removal: {removal.seconds:.2f} s. fmmo_scenario with one lever: {scenario.seconds:.2f} s")
     return [target("The question over the removal", scenario.seconds / removal.seconds, at_most=1.5)]
 

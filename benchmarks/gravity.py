@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measure import IMPORTS_ONLY, median_seconds, run_python, target
+from measure import IMPORTS_ONLY, in_turns, run_python, seconds, target
 
 from milkshed import solve
 from milkshed.models.gravity.calibration import Accounts
@@ -63,8 +63,8 @@ def main() -> int:
     for contender in (with_milkshed, with_gegravity):  # so that neither is timed on its imports
         contender(random_regions(4))
     data = random_regions(50)
-    ours = median_seconds(lambda: with_milkshed(data), repeats=5)
-    theirs = median_seconds(lambda: with_gegravity(data), repeats=5)
+    turns = [(seconds(lambda: with_milkshed(data)), seconds(lambda: with_gegravity(data))) for _ in range(9)]
+    ours, theirs = np.median(turns, axis=0)
     print(f"One nest, 50 regions, model building included: Milkshed {ours:.2f} s, gegravity {theirs:.2f} s")
     met = target("Milkshed's time over gegravity's", ours / theirs, at_most=0.4)
 
@@ -72,7 +72,7 @@ def main() -> int:
     accounts = Path(os.environ.get("MILKSHED_REFERENCE", ""), "gravity", "us2017")
     if accounts.is_dir():
         command = ["runners/state_trade.py", "--data", str(accounts.resolve())]
-        imports, run = run_python(IMPORTS_ONLY, repeats=5), run_python(command, repeats=3)
+        imports, run = in_turns(IMPORTS_ONLY, command, rounds=5)
         alone = run_python([*command, "--workers", "1"])
         print(
             f"All 11 goods on the authors' accounts: {run.seconds:.1f} s, or {alone.seconds:.1f} s and "

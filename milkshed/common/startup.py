@@ -12,6 +12,8 @@ def begin() -> None:
     if _is_a_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _leave)
         gc.disable()
+        # The dense matrices are small, so idle BLAS threads only take the cores from the workers.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def end() -> None:

@@ -95,7 +95,7 @@ class Compiled:
     def describes(self, model: Model) -> bool:
         return (
             list(map(attrgetter("_fixed"), self._watched)) == self._fixed
-            and all(expression.arg(0) is body for expression, body in self._named)
+            and all([expression.args[0] is body for expression, body in self._named])
             and self.system.describes(model)
         )
 

@@ -27,7 +27,7 @@ _BINARY: dict[type, Callable[[float, float], float]] = {
     kinds.PowExpression: math.pow,
     kinds.NPV_PowExpression: math.pow,
 }
-_SUMS = {kinds.SumExpression, kinds.LinearExpression}
+_SUMS = {kinds.SumExpression, kinds.LinearExpression, kinds.NPV_SumExpression}
 _NEGATIONS = {kinds.NegationExpression, kinds.NPV_NegationExpression}
 _LEAVES = {VarData, ParamData}
 

@@ -180,12 +180,13 @@ def _statements(model: Model) -> list[Any]:
     """Pyomo's expressions are immutable, so an edit always puts a new object in this list."""
     found: list[Any] = []
     for component in model.component_objects(active=True):
-        found.append(component if component.ctype in _STATED else component.ctype)
-        if component.ctype is pyo.Constraint:
+        kind = component.ctype
+        found.append(component if kind in _STATED else kind)
+        if kind is pyo.Constraint:
             found += [data._expr for data in component._data.values() if data._active]
-        elif component.ctype is Complementarity:
+        elif kind is Complementarity:
             found += [data._args for data in component._data.values() if data._active]
-        elif component.ctype is pyo.Objective:
+        elif kind is pyo.Objective:
             found += [part for data in component.values() if data.active for part in (data.expr, data.sense)]
     return found
 

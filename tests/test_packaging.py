@@ -62,7 +62,10 @@ def test_every_runner_works_from_the_wheel(from_wheel, name):
 def test_an_install_from_a_git_url(tmp_path):
     repository = clone(tmp_path / "repository")
     shell("git init -q && git add . && git -c user.name=test -c user.email=test@invalid commit -qm test", repository)
-    assert HEADLINE in installed(f"git+{repository.as_uri()}", tmp_path)("fmmo-removal")
+    run = installed(f"git+{repository.as_uri()}", tmp_path)
+    assert HEADLINE in run("fmmo-removal")
+    assert "$/cwt" in run("fmmo-scenario --set export_tariff.Cheese=0.25")
+    assert "the rules before the 2025 amendments" in run("fmmo-pricing --scenario amendments_2025")
 
 
 def test_conda_and_pip_ask_for_the_same_versions():

@@ -95,7 +95,7 @@ class Compiled:
     def describes(self, model: Model) -> bool:
         return (
             list(map(attrgetter("_fixed"), self._watched)) == self._fixed
-            and all([expression.args[0] is body for expression, body in self._named])
+            and all(expression.args[0] is body for expression, body in self._named)
             and self.system.describes(model)
         )
 
@@ -179,7 +179,9 @@ class Compiled:
         """As `set_value` without validation would, in a fraction of the time."""
         fresh = StaleFlagManager.get_flag(self.variables[0]._stale) if self.variables else 0
         for variable, value in zip(self.variables, x.tolist(), strict=True):
-            variable._value, variable._stale = (value, fresh) if value == value else (None, 0)
+            variable._value, variable._stale = value, fresh
+        for i in np.flatnonzero(np.isnan(x)):
+            self.variables[i]._value, self.variables[i]._stale = None, 0
 
     def violation(self, x: Vector, numbers: Numbers) -> float:
         """The same figure as `residual.violations` gives from the Pyomo model, far faster."""

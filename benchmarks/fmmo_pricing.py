@@ -7,7 +7,7 @@ AMENDMENTS = ["runners/fmmo_pricing.py", "--scenario", "amendments_2025"]
 
 
 def main() -> int:
-    runs = in_turns(REMOVAL, [*REMOVAL, "--set", "year=latest"], AMENDMENTS)
+    runs = in_turns(REMOVAL, [*REMOVAL, "--set", "year=latest"], AMENDMENTS, rounds=21)
     removal, latest, amendments = (run.seconds for run in runs)
     print(f"Removal on 2017: {removal:.2f} s. On the latest year: {latest:.2f} s. The amendments: {amendments:.2f} s")
     met = [

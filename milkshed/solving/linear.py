@@ -10,7 +10,7 @@ from milkshed.solving.buffers import NumpyFunction
 from milkshed.solving.solution import Vector
 
 # Loading scipy beside Pyomo takes about a second, which a few solves of a small system never earn back.
-SMALL, MOST_FILL = 2_000, 200_000
+FEW_SOLVES, SMALL, MOST_FILL = 8, 2_000, 200_000
 REFINED = 1e-6  # of the solution: the last correction, after which the error is ten times less again
 DENSE, MOST_DENSE = 150, 600  # up to the second size, a matrix that is a twentieth full counts as dense
 

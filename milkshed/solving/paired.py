@@ -12,7 +12,7 @@ import numpy as np
 
 from milkshed.solving.blocks import Blocks, blocks
 from milkshed.solving.compiled import Compiled, Numbers
-from milkshed.solving.linear import Pattern, SparseLU, linear_solver
+from milkshed.solving.linear import FEW_SOLVES, Pattern, SparseLU, linear_solver
 from milkshed.solving.solution import Vector
 from milkshed.solving.units import Units, shares, units_at
 
@@ -44,7 +44,7 @@ class PairedSystem:
     columns: Any
     unknown: Any  # for each side, the unknown that it simply is, or -1
     has_kinks: bool
-    is_reused: bool = False  # set once this system serves warm re-solves, not just a polish
+    re_solves: int = 0  # warm solves by Newton so far
 
     def __post_init__(self) -> None:
         self.count = self.unknown.size // 2
@@ -65,9 +65,9 @@ class PairedSystem:
         """Solve with the matrix whose rows add up these entries of each pair's two sides."""
         if not np.isfinite(entries).all():
             return None
-        if self.is_reused not in self._solvers:
-            self._solvers[self.is_reused] = linear_solver(self._pattern, self.is_reused)
-        solver = self._solvers[self.is_reused]
+        if (is_reused := self.re_solves > FEW_SOLVES) not in self._solvers:
+            self._solvers[is_reused] = linear_solver(self._pattern, is_reused)
+        solver = self._solvers[is_reused]
         solve = solver.estimate if rough and isinstance(solver, SparseLU) else solver.solve
         return solve(self._pattern.assembled(entries), right)
 

@@ -136,7 +136,7 @@ class Search:
 
     def _by_newton(self) -> Iterator[Candidate]:
         stages = self._as_written(self._fitted)
-        equilibrium_system(stages.compiled).is_reused = self.compiled.last_solved is not None
+        equilibrium_system(stages.compiled).re_solves += self.compiled.last_solved is not None
         if self.name == "newton" and self.options.keys() - {"max_iter"}:
             Ipopt(self.options, self.log).check_options()  # the other options are for Ipopt, which may never run
         if self.degenerate:

@@ -9,10 +9,11 @@ from milkshed.runners import fmmo_removal
 from milkshed.runners.fmmo_sensitivity import run
 
 
-def test_a_thousand_draws_from_half_to_twice_all_solve():
-    result = run(scenario="wide_ranges", workers=1)
+def test_draws_from_half_to_twice_all_solve():
+    """The scenario's own 1,000 draws are in benchmarks/fmmo_draws.py."""
+    result = run(scenario="wide_ranges", settings={"draws": 256}, workers=1)
     draws = result.files["draws"]
-    assert len(draws) == 1000
+    assert len(draws) == 256
     assert not result.failed
     assert draws["residual"].max() <= 1e-8
     for name, value in {"epsilon": 0.2, "sigma.Cheese": 4, "zeta.Softs": 0.8, "eta": 0.1}.items():
@@ -23,7 +24,7 @@ def test_a_thousand_draws_from_half_to_twice_all_solve():
     alone = fmmo_removal.run(settings={name: last[name] for name in result.tables["ranges"].index})
     assert last["consumer_surplus.US"] == approx(part(alone, "consumer_surplus")["US"], abs=1e-5)
     intervals = result.files["intervals"].set_index(["variable", "index"]).loc["land_rent", "Central"]
-    assert draws["land_rent.Central"].between(intervals["lower"], intervals["upper"]).sum() == 950
+    assert draws["land_rent.Central"].between(intervals["lower"], intervals["upper"]).sum() == 256 - 2 * 7  # 2.5% is 6.4
     assert result.tables["ranking"].columns[0] == "U.S. consumer surplus"
     assert result.tables["ranking"].index[0].startswith("zeta")  # as the paper's section on sensitivity finds
 

@@ -7,7 +7,7 @@ from milkshed.results import column
 
 
 def tables():
-    return {path.stem: pd.read_csv(path, float_precision="round_trip") for path in US2017.folder.glob("*.csv")}
+    return {path.stem: pd.read_csv(path) for path in US2017.folder.glob("*.csv")}
 
 
 def saved(frames, folder):

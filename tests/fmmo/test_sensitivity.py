@@ -24,7 +24,7 @@ def test_draws_from_half_to_twice_all_solve():
     alone = fmmo_removal.run(settings={name: last[name] for name in result.tables["ranges"].index})
     assert last["consumer_surplus.US"] == approx(part(alone, "consumer_surplus")["US"], abs=1e-5)
     intervals = result.files["intervals"].set_index(["variable", "index"]).loc["land_rent", "Central"]
-    assert draws["land_rent.Central"].between(intervals["lower"], intervals["upper"]).sum() == 256 - 2 * 7  # 2.5% is 6.4
+    assert draws["land_rent.Central"].between(intervals["lower"], intervals["upper"]).sum() == 256 - 2 * 7
     assert result.tables["ranking"].columns[0] == "U.S. consumer surplus"
     assert result.tables["ranking"].index[0].startswith("zeta")  # as the paper's section on sensitivity finds
 

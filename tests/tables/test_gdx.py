@@ -56,7 +56,9 @@ def test_every_data_set_makes_the_round_trip(name, tmp_path):
 def test_a_file_from_gams_transfer_with_sets_and_further_symbols():
     source = Source(FROM_GAMS)
     found = source.read(US2017.tables)
-    assert_same(found, {name: frame.astype({frame.columns[-1]: float}) for name, frame in tables().items()})
+    # As text first, since some versions of pandas parse a float one bit off.
+    text = {name: pd.read_csv(US2017.folder / f"{name}.csv", dtype=str) for name in tables()}
+    assert_same(found, {name: frame.astype({frame.columns[-1]: float}) for name, frame in text.items()})
     source.warn_of_unread()
     (warning,) = source.warnings
     assert warning.startswith("gams_transfer.gdx, symbols elasticity, unknown_rent, endless_rent: not read")

@@ -9,11 +9,13 @@ from types import FrameType
 
 def begin() -> None:
     """Make Ctrl-C quiet, and spare the imports the search for garbage, of which they make next to none."""
-    if _is_a_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+    if not _is_a_command():
+        return
+    # The dense matrices are small, so idle BLAS threads only take the cores from the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _leave)
         gc.disable()
-        # The dense matrices are small, so idle BLAS threads only take the cores from the workers.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def end() -> None:

@@ -1,13 +1,13 @@
 """The default forecast and the whole backtest, against the time that Python takes to import Pyomo and pandas."""
 
-from measure import IMPORTS_ONLY, run_python, target
+from measure import IMPORTS_ONLY, in_turns, run_python, target
 
 RUNNER = "runners/quarterly_forecast.py"
 
 
 def main() -> bool:
-    imports = run_python(IMPORTS_ONLY, repeats=5)
-    forecast, backtest = run_python([RUNNER], repeats=3), run_python([RUNNER, "--backtest"])
+    imports, forecast = in_turns(IMPORTS_ONLY, [RUNNER], rounds=5)
+    backtest = run_python([RUNNER, "--backtest"])
     print(f"imports: {imports.seconds:.2f} s")
     for name, run in {"forecast": forecast, "backtest": backtest}.items():
         print(f"{name}: {run.seconds:.1f} s, {run.megabytes:.0f} MB")

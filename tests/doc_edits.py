@@ -5,6 +5,15 @@ import re
 from checkouts import ROOT, editable_copy, shell
 
 
+def blocks(page):
+    """Each fenced block's language and code."""
+    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def blocks_in(language, page):
+    return [code for marked, code in blocks(page) if marked == language]
+
+
 def apply_diff(block, checkout):
     """Each hunk begins with a line `# FILE`."""
     for name, hunk in re.findall(r"^# (\S+)\n((?:[ +-].*\n)+)", block, re.MULTILINE):
@@ -18,6 +27,6 @@ def apply_diff(block, checkout):
 def edited_as_in(page, folder):
     """A function that runs a command after the page's diffs."""
     checkout, environment = editable_copy(folder)
-    for block in re.findall(r"```diff\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL):
+    for block in blocks_in("diff", ROOT / "docs" / page):
         apply_diff(block, checkout)
     return lambda command: shell(command, checkout, environment)

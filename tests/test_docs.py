@@ -11,14 +11,10 @@ from pathlib import Path
 
 import pytest
 from checkouts import LIBRARIES, OFFLINE, ROOT, clone, editable_copy, shell
-from doc_edits import apply_diff
+from doc_edits import apply_diff, blocks, blocks_in
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
 PAGES = sorted((ROOT / "docs").glob("*.md"))
-
-
-def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
 def run_page(page, folder, environment):
@@ -61,7 +57,7 @@ def test_readme_on_a_fresh_clone(tmp_path):
     }
     output = run_page(ROOT / "README.md", checkout, environment)
     assert "3 passed" in output
-    samples = "".join(code for language, code in blocks(ROOT / "README.md") if language == "text")
+    samples = "".join(blocks_in("text", ROOT / "README.md"))
     assert samples and [line for line in samples.splitlines() if line not in output] == []
 
 

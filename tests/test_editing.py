@@ -1,13 +1,12 @@
 """Editing a model file, as a user does."""
 
 import os
-import re
 import shutil
 
 import pandas as pd
 import pytest
 from checkouts import ROOT, editable_copy, shell
-from doc_edits import edited_as_in
+from doc_edits import blocks_in, edited_as_in
 from pytest import approx
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
@@ -78,7 +77,7 @@ def test_without_its_payment_the_run_warns_as_the_manual_shows(as_in_the_manual,
     source = (folder / "checkout" / "models" / "fmmo" / "equations.py").read_text(encoding="utf-8")
     unpaid = source.replace('    @paid(m, by="budget", to="farms")\n', "")
     (checkout / "models" / "fmmo" / "equations.py").write_text(unpaid, encoding="utf-8")
-    sample = re.findall(r"```text\n(.*?)```", (ROOT / "docs" / "editing.md").read_text(encoding="utf-8"), re.DOTALL)[0]
+    sample = blocks_in("text", ROOT / "docs" / "editing.md")[0]
     assert shell(f"python runners/fmmo_scenario.py {SUBSIDY}", checkout, environment).startswith(sample)
 
 

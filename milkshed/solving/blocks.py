@@ -18,9 +18,7 @@ class Blocks:
 
 
 def blocks(rows: Any, columns: Any, size: int) -> Blocks:
-    order = np.argsort(columns * size + rows)
-    starts = np.searchsorted(columns[order], np.arange(size + 1))
-    pattern = ca.Sparsity(size, size, starts.tolist(), rows[order].tolist())
+    pattern = ca.Sparsity.triplet(size, size, rows.tolist(), columns.tolist())
     _, row_order, column_order, row_starts, column_starts, coarse_rows, coarse_columns = pattern.btf()
     row_places, column_places = np.argsort(row_order), np.argsort(column_order)
     return Blocks(

@@ -167,7 +167,7 @@ class _Binding:
     def _fading(self) -> tuple[Any, Any, int]:
         """The unknowns of equations on which each of them has a faint grip, and a fainter one as it grows."""
         point = self.point
-        at_zero = (point.z[self.columns] == 0) & (point.slopes[self.entries] != 0)
+        at_zero = (point.z[self.columns] == 0) & self._has_slope
         flat = (self.grip < FAINT) & (self._by_row(at_zero) == 0) & ((self.grip > 0) | (not point.system.has_kinks))
         if (unknowns := self._by_column(flat[self.rows])).any():
             further = self._elasticities(self._scaled(unknowns, 2))

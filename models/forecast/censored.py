@@ -79,9 +79,12 @@ def probit(sample: Sample) -> Fit:
             result = Probit(happened.astype(float), basis).fit(disp=False, maxiter=100)
         except np.linalg.LinAlgError:
             result = None
-    # An estimate that runs off to infinity can come back as NaN, and be called converged.
-    converged = result is not None and result.mle_retvals["converged"] and np.isfinite(result.params).all()
-    if result is None or not converged or np.all((result.fittedvalues > 0) == happened):
+    if (
+        result is None
+        or not result.mle_retvals["converged"]
+        or not np.isfinite(result.params).all()  # an estimate that runs off can come back as NaN, yet "converged"
+        or np.all((result.fittedvalues > 0) == happened)
+    ):
         raise EstimationError(
             f"The terms of equation {sample.name} tell exactly which quarters had removals, so the probit has no "
             "estimate. Use the Tobit, or give it more quarters."

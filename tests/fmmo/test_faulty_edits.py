@@ -1,8 +1,7 @@
 """An edit that creates or loses money is caught, and its account named."""
 
-import inspect
-
 import pytest
+from source_edits import edit
 
 from milkshed.models.fmmo import equations
 from milkshed.runners import fmmo_removal, fmmo_scenario
@@ -27,13 +26,6 @@ FAULTS = {
         "pools",
     ),
 }
-
-
-def edit(monkeypatch, function, old, new):
-    source, namespace = inspect.getsource(function), dict(vars(equations))
-    assert source.count(old) == 1
-    exec(source.replace(old, new), namespace)
-    monkeypatch.setattr(equations, function.__name__, namespace[function.__name__])
 
 
 def test_the_unedited_model_passes_the_check(capsys):

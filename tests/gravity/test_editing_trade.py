@@ -1,12 +1,12 @@
 """Edits to the gravity model's source: faulty ones are named, and a lever or a result takes one declaration."""
 
-import inspect
 import os
 
 import pandas as pd
 import pytest
 from checkouts import editable_copy, shell
 from gravity.small_accounts import accounts, save
+from source_edits import edit
 
 from milkshed.models.gravity import equations, shocks
 from milkshed.runners.state_trade import run
@@ -17,14 +17,6 @@ SHOCK = ["--set", "port_cost.LA_NEWO=1.2"]
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
     return ["--data", str(save(tmp_path_factory.mktemp("data"), accounts()))]
-
-
-def edit(monkeypatch, function, old, new):
-    source, module = inspect.getsource(function), inspect.getmodule(function)
-    assert source.count(old) == 1
-    namespace = dict(vars(module))
-    exec(source.replace(old, new), namespace)
-    monkeypatch.setattr(module, function.__name__, namespace[function.__name__])
 
 
 def test_the_unedited_model_is_silent(data, capsys):
